@@ -1,0 +1,114 @@
+"""A segregated u, advanced by the compiled sweeps that §3 and §5 share."""
+
+import copy
+
+import numpy as np
+
+from ._kernels import rows, sweeps, traversal
+from ._threads import side_by_side
+from ._types import Array, Solution, Weights
+from .calculus import degree
+
+
+class Fronts:
+    """u as a leg (its class) and a height for each node, starting from 0 off the labels.
+
+    A sweep is segregation's G(Au) if `compete`, and gradient projection's P(Au) if not.
+    """
+
+    def __init__(self, W: Weights, y: Array, *, compete: bool) -> None:
+        self.W, self.graph, self.degree = W, rows(W), degree(W)
+        self.free = np.flatnonzero(y < 0).astype(np.uint32)
+        self.k, self.compete = int(y.max()) + 1, compete
+        self.leg, self.height = np.maximum(y, 0).astype(np.uint32), (y >= 0).astype(np.float64)
+        self._spare = self.leg.copy(), self.height.copy()
+        self.n_iter, self.move = 0, 0.0
+
+    def advance(self, count: int, tol: float | None = None) -> None:
+        """Do `count` simultaneous sweeps, or fewer if u settles to within `tol`."""
+
+        def sweep(nodes: Array) -> float:
+            state = self.leg, self.height
+            return sweeps.sweep(
+                self.graph, self.degree, nodes, state, self._spare, self.k, self.compete
+            )
+
+        halves = np.array_split(self.free, 2)
+        with side_by_side(self.W.nnz) as run:
+            for _ in range(count):
+                self.move = max(run(sweep, halves))
+                (self.leg, self.height), self._spare = self._spare, (self.leg, self.height)
+                self.n_iter += 1
+                if tol is not None and self.settled(tol):
+                    break
+
+    def relax(self, count: int, tol: float) -> None:
+        """Approach segregation's fixed point by at most `count` over-relaxed sweeps in place.
+
+        The factor is Young's 2 / (1 + √(1 - μ²)). The rate μ of the plain sweeps is estimated
+        from the latest progress, in which the slowest mode stands out.
+        """
+        factor, before, state = 1.5, self.height.copy(), (self.leg, self.height)
+
+        def sweep(nodes: Array) -> float:
+            return sweeps.relax(self.graph, self.degree, nodes, state, self.k, factor)
+
+        left, right, seam = self._separate()
+        with side_by_side(self.W.nnz) as run:
+            for _ in range(count):
+                self.move = max(*run(sweep, [left, right]), sweep(seam))
+                self.n_iter += 1
+                if self.settled(tol):
+                    break
+                if self.n_iter % 10 == 0:
+                    progress, before = self.height - before, self.height.copy()
+                    rate = sweeps.rayleigh(self.graph, self.degree, self.free, self.leg, progress)
+                    factor = max(factor, 2 / (1 + np.sqrt(max(1 - rate**2, 1e-10))))
+
+    def _separate(self) -> tuple[Array, Array, Array]:
+        """Two sets of free nodes with no edge between them, safe to sweep at once, and the rest."""
+        starts, columns, _ = self.graph
+        first = np.minimum.reduceat(columns, starts[self.free])  # each node's lowest neighbour
+        middle = np.median(np.concatenate([first, self.free, [0]]))  # makes the two sets equal
+        left = self.free < middle
+        right = ~left & (first >= middle)
+        return self.free[left], self.free[right], self.free[~left & ~right]
+
+    def settled(self, tol: float) -> bool:
+        """Whether the last sweep moved no node by more than tol times the tallest free node."""
+        return self.move <= tol and self.move <= tol * self.height[self.free].max(initial=0)
+
+    def labels(self) -> Array:
+        """The class that each node would be given now."""
+        return _fill(self.W, self.leg, self.height, self.k)
+
+    def reach(self) -> int:
+        """The most edges between a node and its nearest node of positive height."""
+        return traversal.flood(self.graph, np.where(self.height > 0, 0, -1), self.height, 1)
+
+    def snapshot(self) -> "Fronts":
+        """A copy to read later, which further sweeps leave alone."""
+        frozen = copy.copy(self)
+        frozen.leg, frozen.height = self.leg.copy(), self.height.copy()
+        return frozen
+
+    def solution(self, converged: bool = True) -> Solution:
+        u = np.zeros((len(self.leg), self.k))
+        u[np.arange(len(u)), self.leg] = self.height
+        return Solution(u, self.n_iter, self.move, converged)
+
+
+def _fill(W: Weights, leg: Array, height: Array, k: int) -> Array:
+    label = np.where(height > 0, leg.astype(np.int64), -1)
+    traversal.flood(rows(W), label, height, k)
+    return label
+
+
+def decide(W: Weights, y: Array, u: Array) -> Array:
+    """The class of each node: its given label, or else its largest component.
+
+    A node where u is 0 takes the class with the largest neighbour average. If that is 0 too, it
+    takes the class that reaches it in the fewest steps, or -1 if none does.
+    """
+    leg = np.where(y >= 0, y, u.argmax(axis=1))
+    return _fill(W, leg, np.where(y >= 0, 1.0, u[np.arange(len(u)), leg]), u.shape[1])

@@ -1,0 +1,20 @@
+"""The few types that every module shares."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+from numpy.typing import NDArray
+from scipy import sparse
+
+Array: TypeAlias = NDArray[Any]
+Weights: TypeAlias = sparse.csr_array  # symmetric, positive float64 entries, empty diagonal
+
+UNLABELLED = -1
+
+
+class Solution(NamedTuple):
+    """What a method returns: the paper's u, a column for each class, and how it got there."""
+
+    u: Array
+    n_iter: int
+    residual: float
+    converged: bool = True

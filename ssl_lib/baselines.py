@@ -1,0 +1,105 @@
+"""The methods that §1 reviews, as functions of a weight matrix W and labels y (-1: unlabelled).
+
+Every component of the graph must hold a label. The estimators see to that.
+"""
+
+import numpy as np
+from scipy import optimize, sparse
+from scipy.sparse import csgraph
+
+from ._kernels import rows, traversal
+from ._kernels.lipschitz import balance_slopes
+from ._linear import solve
+from ._types import Array, Solution, Weights
+from .calculus import boundary_data, degree
+
+
+def laplace(W: Weights, y: Array, tol: float = 1e-10, max_iter: int = 1000) -> Solution:
+    """Laplace learning: Lu = 0 off the labels, and u = φ on them."""
+    return solve(W, y >= 0, boundary_data(y), tol=tol, max_iter=max_iter)
+
+
+def poisson(W: Weights, y: Array, tol: float = 1e-10, max_iter: int = 1000) -> Solution:
+    """Poisson learning: Lu = Σ_j (y_j - ȳ) δ_j and Σ d(x) u(x) = 0, on each component."""
+    _, component = traversal.breadth_first(rows(W))
+    source, d, labelled = boundary_data(y), degree(W), y >= 0
+    source[labelled] = _centred(source[labelled], component[labelled], np.ones(labelled.sum()))
+    # L fixes u only up to a constant: hold a node of each component at 0, and shift afterwards.
+    ground = _heaviest(component, d)
+    found = solve(W, ground, np.zeros(source.shape), source=source, tol=tol, max_iter=max_iter)
+    return found._replace(u=_centred(found.u, component, d))
+
+
+def weighted_laplace(
+    W: Weights, y: Array, alpha: float = 2, tol: float = 1e-10, max_iter: int = 1000
+) -> Solution:
+    """Minimise Σ γ(x) w_xy |u(x) - u(y)|², where γ = (1 + steps from x to Γ)^-α."""
+    steps = csgraph.dijkstra(W, indices=np.flatnonzero(y >= 0), unweighted=True, min_only=True)
+    gamma, edges = (1 + steps) ** -alpha, W.tocoo()
+    return laplace(_reweighted(W, gamma[edges.row] + gamma[edges.col]), y, tol, max_iter)
+
+
+def p_laplace(
+    W: Weights, y: Array, p: float = 3, tol: float = 1e-6, max_iter: int = 1000
+) -> Solution:
+    """Minimise Σ w_xy |u(x) - u(y)|^p, for p >= 2.
+
+    Each step solves Laplace learning with the weights w |u(x) - u(y)|^(p - 2), and then goes
+    as far towards that solution as lowers the energy most.
+    """
+    u, edges = laplace(W, y).u, W.tocoo()
+    for n_iter in range(1, max_iter + 1):
+        jump = u[edges.row] - u[edges.col]
+        towards = laplace(_reweighted(W, _relative_length(jump) ** (p - 2)), y).u - u
+        u += _best_step(W.data, jump, towards[edges.row] - towards[edges.col], p) * towards
+        if (move := abs(towards).max()) <= tol:
+            return Solution(u, n_iter, move)
+    return Solution(u, max_iter, move, converged=False)
+
+
+def lipschitz(W: Weights, y: Array, tol: float = 1e-7, max_iter: int = 100_000) -> Solution:
+    """Lipschitz learning: max_y w_xy ∇u_i(x, y) + min_y w_xy ∇u_i(x, y) = 0 off the labels."""
+    columns, graph, free = laplace(W, y).u.T.copy(), rows(W), np.flatnonzero(y < 0)
+    for n_iter in range(1, max_iter + 1):
+        if (move := max(balance_slopes(graph, free, u_i) for u_i in columns)) <= tol:
+            return Solution(columns.T, n_iter, move)
+    return Solution(columns.T, max_iter, move, converged=False)
+
+
+def _centred(u: Array, component: Array, weight: Array) -> Array:
+    """u less its weighted mean over each component."""
+    total = np.bincount(component, weight)
+    share = weight / np.where(total > 0, total, 1)[component]
+    means = sparse.csc_array((share, component, np.arange(len(u) + 1))) @ u
+    return u - means.take(component, axis=0)
+
+
+def _heaviest(component: Array, d: Array) -> Array:
+    """A mask of the nodes of largest degree, one in each component."""
+    most, chosen = np.zeros(component.max() + 1), np.empty(component.max() + 1, int)
+    np.maximum.at(most, component, d)
+    tied = np.flatnonzero(d == most[component])
+    chosen[component[tied]] = tied
+    return np.bincount(chosen, minlength=len(d)) > 0
+
+
+def _reweighted(W: Weights, factor: Array) -> Weights:
+    # The floor stops rounding from cutting the graph in two.
+    factor = np.maximum(factor, 1e-10 * factor.max(initial=1e-100))
+    return sparse.csr_array((W.data * factor, W.indices, W.indptr), shape=W.shape)
+
+
+def _relative_length(jump: Array) -> Array:
+    length = np.linalg.norm(jump, axis=1)
+    return length / length.max(initial=1e-100)
+
+
+def _best_step(w: Array, jump: Array, change: Array, p: float) -> float:
+    """The t in [0, 1] that minimises Σ w |jump + t change|^p, found as a root of the slope."""
+    a, b, c = (np.einsum("ei,ei->e", f, g) for f, g in [(jump,) * 2, (jump, change), (change,) * 2])
+
+    def slope(t: float) -> float:
+        squared = np.maximum(a + 2 * t * b + t * t * c, 0)
+        return np.sum(w * (squared / squared.max(initial=1e-100)) ** (p / 2 - 1) * (b + t * c))
+
+    return optimize.brentq(slope, 0, 1, xtol=1e-3 / p) if slope(0) < 0 < slope(1) else 1 / (p - 1)

@@ -1,0 +1,29 @@
+"""Every method as a scikit-learn classifier."""
+
+from ._base import GraphLearner
+from ._baselines import (
+    LaplaceLearning,
+    LipschitzLearning,
+    PLaplaceLearning,
+    PoissonLearning,
+    WeightedLaplaceLearning,
+)
+from ._segregating import (
+    BalancedSegregationLearning,
+    GradientProjectionLearning,
+    PenalizedLearning,
+    SegregationLearning,
+)
+
+__all__ = [
+    "BalancedSegregationLearning",
+    "GradientProjectionLearning",
+    "GraphLearner",
+    "LaplaceLearning",
+    "LipschitzLearning",
+    "PLaplaceLearning",
+    "PenalizedLearning",
+    "PoissonLearning",
+    "SegregationLearning",
+    "WeightedLaplaceLearning",
+]

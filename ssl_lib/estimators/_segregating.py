@@ -1,0 +1,159 @@
+"""Estimators for the paper's three methods, and for our balanced one."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import balanced, penalization, projection, segregation
+from .._checks import check_choice, check_count, check_number
+from .._types import Array, Solution, Weights
+from ._base import GraphLearner
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class _SweepLearner(GraphLearner):
+    stop: int | str = "auto"
+    tol: float = 1e-11
+    max_iter: int = 100_000
+
+    def _check_parameters(self) -> None:
+        super()._check_parameters()
+        if isinstance(self.stop, str):
+            check_choice("stop", self.stop, ["auto", "converged"])
+        else:
+            check_count("stop", self.stop, least=0)
+
+
+class SegregationLearning(_SweepLearner):
+    """Segregation learning (§5): u_i ← max(Au_i - Σ_{j ≠ i} Au_j, 0) off the labels.
+
+    See `GraphLearner` for the other parameters.
+
+    Parameters
+    ----------
+    stop : "auto", "converged" or int
+        An integer is exactly that many simultaneous sweeps from u = 0, whatever `max_iter` is.
+        "converged" is the unique minimiser: sweeps end when none moves a node by more than `tol`
+        times the largest height off the labels. It is often the less accurate with few labels.
+        "auto" is our rule, not the paper's: of the first 1,024 sweeps, it keeps the checkpoint
+        whose classes have the smallest normalised cut, and `n_iter_` is that checkpoint.
+
+    Examples
+    --------
+    >>> from ssl_lib import SegregationLearning
+    >>> X, y = [[0], [1], [2], [10], [11], [12]], ["a", None, None, None, None, "b"]
+    >>> SegregationLearning(n_neighbors=3).fit(X, y).transduction_.tolist()
+    ['a', 'a', 'a', 'b', 'b', 'b']
+    """
+
+    def _solve(self, W: Weights, y: Array) -> Solution:
+        return segregation.solve(W, y, self.stop, self.tol, self.max_iter)
+
+
+class GradientProjectionLearning(_SweepLearner):
+    """Gradient projection (§3): u ← P(Au), where P keeps a node's largest component.
+
+    The parameters are those of `SegregationLearning`. Here "converged" is the fixed point that
+    the sweeps reach from u = 0, which need not be a minimiser.
+
+    Examples
+    --------
+    >>> from ssl_lib import GradientProjectionLearning
+    >>> X, y = [[0], [1], [2], [10], [11], [12]], ["a", None, None, None, None, "b"]
+    >>> GradientProjectionLearning(n_neighbors=3).fit(X, y).transduction_.tolist()
+    ['a', 'a', 'a', 'b', 'b', 'b']
+    """
+
+    def _solve(self, W: Weights, y: Array) -> Solution:
+        return projection.solve(W, y, self.stop, self.tol, self.max_iter)
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class PenalizedLearning(GraphLearner):
+    """Penalization (§4): L u_i + (u_i / ε) Σ_{j ≠ i} u_j² = 0 off the labels.
+
+    Rounds stop when none moves a value by more than `tol`. See `GraphLearner` for the other
+    parameters.
+
+    Parameters
+    ----------
+    epsilon : float
+        The smaller, the dearer any overlap. The weights are scaled so that the largest is 1.
+    update : {"sequential", "simultaneous"}
+        "sequential" solves for one class at a time, and converges; for small ε its answer can
+        depend on the order of the classes. "simultaneous" is the paper's update. It can settle
+        into a 2-cycle, which gives a ``ConvergenceWarning``.
+
+    Examples
+    --------
+    >>> from ssl_lib import PenalizedLearning
+    >>> X, y = [[0], [1], [2], [10], [11], [12]], ["a", None, None, None, None, "b"]
+    >>> PenalizedLearning(n_neighbors=3).fit(X, y).transduction_.tolist()
+    ['a', 'a', 'a', 'b', 'b', 'b']
+    """
+
+    epsilon: float = 1.0
+    update: str = "sequential"
+    tol: float = 1e-7
+    max_iter: int = 5000
+
+    def _check_parameters(self) -> None:
+        super()._check_parameters()
+        check_number("epsilon", self.epsilon)
+        check_choice("update", self.update, penalization.UPDATES)
+
+    def _solve(self, W: Weights, y: Array) -> Solution:
+        return penalization.solve(W, y, self.epsilon, self.update, self.tol, self.max_iter)
+
+    def _why_not_converged(self, found: Solution) -> str:
+        if found.n_iter == self.max_iter:
+            return super()._why_not_converged(found)
+        return (
+            f"The update settled into a 2-cycle, with a residual of {found.residual:.1e}. "
+            'Use update="sequential", or a larger epsilon.'
+        )
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class BalancedSegregationLearning(GraphLearner):
+    """Gradient projection from Poisson's solution, with the classes' sizes steered.
+
+    This method is ours, not the paper's. `tol` and `max_iter` govern its Poisson solve, whose
+    iterations `n_iter_` counts. See `GraphLearner` for the other parameters.
+
+    Parameters
+    ----------
+    class_priors : array-like of shape (k,), optional
+        The classes' shares, or counts, in the order of `classes_`. By default the sizes are
+        those of Poisson's solution, leaning a little towards the shares among the labels. Equal
+        numbers of labels thus hint at equal classes. Wrong shares do more harm than none.
+
+    Examples
+    --------
+    >>> from ssl_lib import BalancedSegregationLearning
+    >>> X, y = [[0], [1], [2], [10], [11], [12]], ["a", None, None, None, None, "b"]
+    >>> model = BalancedSegregationLearning(n_neighbors=3, class_priors=[1, 1])
+    >>> model.fit(X, y).transduction_.tolist()
+    ['a', 'a', 'a', 'b', 'b', 'b']
+    """
+
+    class_priors: Any = None
+    tol: float = 1e-4
+
+    def _solve(self, W: Weights, y: Array) -> Solution:
+        return balanced.solve(W, y, self._shares(int(y.max()) + 1), self.tol, self.max_iter)
+
+    def _shares(self, k: int) -> Array | None:
+        if self.class_priors is None:
+            return None
+        try:
+            shares = np.asarray(self.class_priors, dtype=np.float64)
+        except (TypeError, ValueError):
+            shares = np.empty(0)
+        if shares.shape != (k,) or not (np.isfinite(shares) & (shares > 0)).all():
+            raise ValueError(
+                f"class_priors={self.class_priors!r} is not valid. "
+                f"Pass {k} positive numbers, in the order of the sorted labels."
+            )
+        return shares / shares.sum()

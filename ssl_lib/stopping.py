@@ -1,0 +1,34 @@
+"""When to stop sweeping, without seeing a hidden label. This rule is ours, not the paper's."""
+
+import numpy as np
+
+from ._fronts import Fronts
+from ._kernels import rows, sweeps
+from ._types import Array, Solution, Weights
+
+CHECKPOINTS = np.unique(np.round(2 ** (np.arange(21) / 2)).astype(int))  # 1 to 1,024, √2 apart
+MARGIN = 1.07
+HORIZON = 8
+
+
+def normalised_cut(W: Weights, labels: Array) -> float:
+    """The chance that one step of a random walk leaves a class, averaged over the classes."""
+    cut, volume = sweeps.escape(rows(W), labels, int(labels.max()) + 1)
+    return float(np.mean(cut / np.where(volume > 0, volume, 1)))
+
+
+def run_until_cleanest_cut(fronts: Fronts, max_iter: int) -> Solution:
+    """Keep the last checkpoint whose normalised cut is within MARGIN of the smallest.
+
+    Diffusion covers R edges in about R² sweeps. So if R sweeps first reach every node, the
+    search ends after HORIZON * R² of them.
+    """
+    horizon = min(CHECKPOINTS[-1], max(1, HORIZON * fronts.reach() ** 2))
+    smallest = np.inf
+    for count in np.unique(np.minimum(CHECKPOINTS, min(horizon, max_iter))):
+        fronts.advance(count - fronts.n_iter)
+        cut = normalised_cut(fronts.W, fronts.labels())
+        smallest = min(smallest, cut)
+        if cut <= MARGIN * smallest:
+            kept = fronts.snapshot()
+    return kept.solution(converged=bool(horizon <= max_iter))
