@@ -1,0 +1,66 @@
+"""The MNIST tables of §6: the paper's, ours, and the two side by side."""
+
+import pandas as pd
+
+from ..datasets import _DATA
+from ..estimators import (
+    GradientProjectionLearning,
+    GraphLearner,
+    LaplaceLearning,
+    PoissonLearning,
+    SegregationLearning,
+)
+
+# Our column: its title, and the row of the paper that it answers to.
+ROWS = {
+    "laplace": ("Laplace", "laplace"),
+    "poisson": ("Poisson", "poisson"),
+    "segregation_100": ("Segregation, 100 sweeps", "segregation"),
+    "segregation_converged": ("Segregation, converged", "segregation"),
+    "segregation_auto": ("Segregation, auto (ours)", "segregation"),
+    "projection_100": ("Projection, 100 sweeps", None),
+}
+
+
+def table_methods() -> dict[str, GraphLearner]:
+    """The estimators behind the rows of our MNIST tables, for `run_trials`."""
+    return {
+        "laplace": LaplaceLearning(),
+        "poisson": PoissonLearning(),
+        "segregation_100": SegregationLearning(stop=100),
+        "segregation_converged": SegregationLearning(stop="converged"),
+        "segregation_auto": SegregationLearning(stop="auto"),
+        "projection_100": GradientProjectionLearning(stop=100),
+    }
+
+
+def paper_tables() -> pd.DataFrame:
+    """The accuracies printed in the paper's Tables 1 and 2, by labels a class.
+
+    Examples
+    --------
+    >>> from ssl_lib.experiments import paper_tables
+    >>> float(paper_tables().loc[2, "laplace"])
+    31.3
+    """
+    return pd.read_csv(_DATA / "paper_tables.csv", index_col="labels_per_class")
+
+
+def beside_paper(rows: pd.DataFrame, table: int) -> pd.DataFrame:
+    """The paper's Table 1 or 2 as text: our mean ± standard error, its value, the difference.
+
+    `rows` comes from `run_trials`, with any of the columns of `table_methods`.
+    """
+    paper = paper_tables().query(f"table == {int(table)}")
+    trials = rows.groupby("labels_per_class")
+    mean, error = trials.mean().loc[paper.index], trials.sem().loc[paper.index]
+    lines = {}
+    for column, (title, theirs) in ROWS.items():
+        if column not in rows:
+            continue
+        spread = error[column].map(lambda e: "" if pd.isna(e) else f" ± {e:.2f}")
+        lines[title, "ours"] = mean[column].map("{:.1f}".format) + spread
+        if theirs:
+            lines[title, "paper"] = paper[theirs].map("{:.1f}".format)
+            lines[title, "difference"] = (mean[column] - paper[theirs]).map("{:+z.1f}".format)
+    return pd.DataFrame(lines).T.rename_axis(columns="labels a class")

@@ -1,0 +1,36 @@
+"""Follow one run of segregation or projection through its sweeps."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from .._fronts import Fronts
+from .._types import Array, Weights
+from ..calculus import laplacian
+from ..stopping import normalised_cut
+from ._trials import accuracy
+
+
+def follow(
+    W: Weights, truth: Array, y: Array, counts: Iterable[int], *, compete: bool = True
+) -> pd.DataFrame:
+    """A row for each of the ascending `counts` of sweeps, for classes 0, ..., k - 1.
+
+    The columns are the accuracy, the normalised cut, and each class's share of the nodes.
+    `compete` chooses segregation over gradient projection.
+    """
+    fronts, rows = Fronts(W, y, compete=compete), {}
+    for count in counts:
+        fronts.advance(count - fronts.n_iter)
+        labels = fronts.labels()
+        shares = np.bincount(labels[labels >= 0], minlength=fronts.k) / len(y)
+        rows[count] = [accuracy(labels, truth, y), normalised_cut(W, labels), *shares]
+    columns = ["accuracy", "cut", *range(fronts.k)]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("sweeps")
+
+
+def label_strength(W: Weights, y: Array) -> Array:
+    """For each class, the total weight of the edges from its labels to other nodes."""
+    L = laplacian(W)
+    return np.array([(y == c) @ L @ (y == c) for c in range(y.max() + 1)])

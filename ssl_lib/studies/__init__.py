@@ -1,0 +1,36 @@
+"""The studies that are too long for a notebook, stored in the checkout's ``data/studies``.
+
+``python -m ssl_lib.studies NAME`` computes one again.
+"""
+
+import pandas as pd
+from tqdm.auto import tqdm
+
+from ._data import graph
+from ._plans import FOLDER, PLANS, distance_to_paper, load
+
+__all__ = ["distance_to_paper", "graph", "load", "recheck", "regenerate"]
+
+
+def regenerate(name: str) -> None:
+    """Compute a study from scratch. Its file is replaced only when all is done."""
+    plan, parts = PLANS[name], []
+    for case, trials in tqdm(plan.cases().items(), desc=name):
+        rows = plan.run(case, *plan.graph(case), plan.rates, range(trials))
+        rows.insert(0, "case", case)
+        parts.append(rows)
+    pd.concat(parts).to_csv(FOLDER / f"{name}.csv", index=False, float_format="%.3f")
+
+
+def recheck(name: str, case: str, labels_per_class: int, trial: int) -> str:
+    """Compute one stored row again, and fail if any accuracy is off by over 0.02 points."""
+    key = ["labels_per_class", "trial"]
+    fresh = PLANS[name].run(case, *graph(case), [labels_per_class], [trial]).set_index(key).iloc[0]
+    stored = load(name).set_index(["case", *key]).loc[case, labels_per_class, trial]
+    row = f"{name}.csv, {case}, {labels_per_class} labels, trial {trial}"
+    if not (abs(fresh - stored[fresh.index]) <= 0.02).all():
+        raise AssertionError(
+            f"{row} does not match the code. If the change is meant, run "
+            f"python -m ssl_lib.studies {name}\n{pd.DataFrame({'now': fresh, 'stored': stored})}"
+        )
+    return f"{row}: recomputed, and equal"

@@ -1,0 +1,14 @@
+"""``python -m ssl_lib.studies NAME ...``: compute stored studies again."""
+
+from ..__main__ import _Parser
+from . import regenerate
+from ._plans import FOLDER, PLANS
+
+if __name__ == "__main__":
+    parser = _Parser(prog="python -m ssl_lib.studies")
+    parser.add_argument("names", nargs="+", choices=list(PLANS))
+    names = parser.parse_args().names
+    if not FOLDER.is_dir():
+        parser.error("the studies are stored in the repository; run this from a checkout")
+    for name in names:
+        regenerate(name)

@@ -1,0 +1,80 @@
+"""The graphs that the long studies run on, each named by a short text."""
+
+from functools import cache, lru_cache
+from itertools import combinations
+
+import numpy as np
+from sklearn import datasets
+from sklearn.decomposition import PCA
+from sklearn.preprocessing import scale
+
+from .._neighbors import nearest
+from .._types import Array, Weights
+from ..datasets import load_mnist, make_half_moons
+from ..graphs import _knn_weights, knn_graph
+
+TRIPLES = ["".join(triple) for triple in combinations("0123456789", 3)]
+_mnist = cache(load_mnist)
+
+
+def settings(case: str) -> dict[str, str]:
+    """The name=value pairs in a case such as "mnist=012 neighbours=20"."""
+    return dict(pair.split("=") for pair in case.split() if "=" in pair)
+
+
+def _features(case: str) -> tuple[Array, Array]:
+    given, name = settings(case), case.split()[0]
+    if name == "moons":
+        return make_half_moons(4, 300, random_state=7)
+    if name == "digits":
+        return datasets.load_digits(return_X_y=True)
+    if name in ("wine", "breast_cancer"):
+        X, truth = getattr(datasets, f"load_{name}")(return_X_y=True)
+        return scale(X), truth
+    X, digit = _mnist()
+    digits = range(10) if given["mnist"] == "all" else [int(d) for d in given["mnist"]]
+    # The first `images` of each digit; from first digit to last they fall by the factor `ratio`.
+    most = int(given.get("images", len(X)))
+    counts = np.geomspace(most, most / float(given.get("ratio", 1)), len(digits)).round()
+    rows = [np.flatnonzero(digit == d)[: int(n)] for d, n in zip(digits, counts, strict=True)]
+    keep = np.sort(np.concatenate(rows))
+    X, truth = X[keep], np.searchsorted(digits, digit[keep])
+    if "components" in given:
+        pca = PCA(int(given["components"]), svd_solver="covariance_eigh")
+        X = pca.fit_transform(X.astype(np.float64))
+    return X, truth
+
+
+def graph(case: str) -> tuple[Weights, Array]:
+    """The nearest-neighbour graph of a case, and its true classes 0, ..., k - 1."""
+    return _graph(" ".join(word for word in case.split() if not word.startswith("wrong=")))
+
+
+@lru_cache(maxsize=4)
+def _graph(case: str) -> tuple[Weights, Array]:
+    X, truth = _features(case)
+    return knn_graph(X, int(settings(case).get("neighbours", 10))), truth
+
+
+@cache
+def _nearest_by_class() -> tuple[Array, Array]:
+    """Each image's ten nearest images of every digit, as arrays of shape (n, digit, 10)."""
+    X, digit = _mnist()
+    distance, index = np.empty((len(X), 10, 10)), np.empty((len(X), 10, 10), np.int64)
+    for d in range(10):
+        own = np.flatnonzero(digit == d)
+        for rows, queries in ((digit == d, None), (digit != d, X[digit != d])):
+            distance[rows, d], found = nearest(X[own], 10, queries)
+            index[rows, d] = own[found]
+    return distance, index
+
+
+def triple_graph(case: str) -> tuple[Weights, Array]:
+    """`graph` for three whole digits, from one search that all 120 triples share."""
+    digits, digit = [int(d) for d in settings(case)["mnist"]], _mnist()[1]
+    keep = np.flatnonzero(np.isin(digit, digits))
+    distance, index = (a[keep][:, digits].reshape(len(keep), -1) for a in _nearest_by_class())
+    chosen = np.lexsort((index, distance))[:, :10]
+    neighbours = np.searchsorted(keep, np.take_along_axis(index, chosen, 1))
+    W = _knn_weights(np.take_along_axis(distance, chosen, 1), neighbours, len(keep))
+    return (W + W.T) / 2, np.searchsorted(digits, digit[keep])

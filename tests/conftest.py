@@ -1,0 +1,22 @@
+import pytest
+from hypothesis import settings
+
+from ssl_lib.datasets import load_mnist, make_half_moons
+from ssl_lib.experiments import draw_labels
+from ssl_lib.graphs import knn_graph
+
+settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def moons():
+    """Points, their graph, the truth, and three labels a class."""
+    X, truth = make_half_moons(3, 100)
+    return X, knn_graph(X), truth, draw_labels(truth, 3)
+
+
+@pytest.fixture(scope="session")
+def mnist():
+    X, digit = load_mnist((0, 1, 2))
+    return knn_graph(X), digit

@@ -1,0 +1,36 @@
+"""What several test files share."""
+
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+import ssl_lib
+from ssl_lib import projection, toys
+
+ROOT = Path(__file__).parent.parent
+NOTEBOOKS = sorted((ROOT / "book").glob("*.ipynb"))
+ESTIMATORS = [getattr(ssl_lib, name) for name in ssl_lib.__all__]
+
+
+def problems(most=25, classes=(2, 4)):
+    """Random connected weighted graphs, as (W, y, a random generator)."""
+    return st.builds(
+        lambda n, k, seed: (*toys.random_graph(n, k, seed)[1:], np.random.default_rng(seed)),
+        st.integers(classes[1] + 1, most),
+        st.integers(*classes),
+        st.integers(0, 10**6),
+    )
+
+
+tiny_problems = problems(most=7, classes=(2, 3))
+
+
+def segregated(y, rng):
+    """A random admissible u, with some nodes at 0."""
+    return projection.project(rng.uniform(-1, 1, (len(y), y.max() + 1)), y)
+
+
+def nth(iterates, n):
+    return next(islice(iterates, n, None))
