@@ -42,8 +42,11 @@ def _numeric(X: Any) -> Any:
     return X
 
 
-def check_features(X: Any) -> Any:
-    """Return X as a C-ordered array or, if it is sparse and wide, as a CSR array."""
+def check_features(X: Any, *, queries: bool = False) -> Any:
+    """Return X as a C-ordered array or, if it is sparse and wide, as a CSR array.
+
+    `queries` may be of any size: a remote one is pulled in until its distances can be squared.
+    """
     X = _numeric(X)
     values = X.data if sparse.issparse(X) else X
     size = max(-float(values.min(initial=0)), float(values.max(initial=0)))
@@ -52,7 +55,9 @@ def check_features(X: Any) -> Any:
             "X contains NaN or infinity, so its distances are undefined. "
             "Drop those rows or fill them in, for example with sklearn.impute.SimpleImputer."
         )
-    if size and not 1e-120 < size < 1e120:
+    if queries and size > 1e140:
+        X = X.minimum(1e140).maximum(-1e140) if sparse.issparse(X) else X.clip(-1e140, 1e140)
+    if size and not queries and not 1e-120 < size < 1e120:
         raise ValueError(f"X is of size {size:.0e}, too extreme to square. Rescale it to near 1.")
     if not sparse.issparse(X):
         return np.ascontiguousarray(X)

@@ -10,10 +10,10 @@ from .calculus import energy, laplacian
 from .graphs import epsilon_graph
 
 
-def scaled_energy(X: Array, u: Array, epsilon: float) -> float:
-    """J_n(u) / (ε² n²), for the weights ε^-d on the pairs within ε of each other."""
+def scaled_energy(X: Array, u: Array, radius: float) -> float:
+    """J_n(u) / (r² n²), for the weights r^-d on the pairs within the radius r of each other."""
     n, d = X.shape
-    return energy(epsilon_graph(X, epsilon) / epsilon**d, u) / (epsilon * n) ** 2
+    return energy(epsilon_graph(X, radius) / radius**d, u) / (radius * n) ** 2
 
 
 def square(m: int, k: int = 3) -> tuple[Array, Weights, Array]:

@@ -69,7 +69,7 @@ def gaussian_graph(X: Any, sigma: float) -> Weights:
 def epsilon_graph(X: Any, radius: float) -> Weights:
     """Join the points that are at most `radius` apart, with weight 1.
 
-    This is the kernel η(|x - y| / ε) with η the indicator of [0, 1]. The paper's factor
+    This is the kernel ``η(|x - y| / ε)`` with η the indicator of [0, 1]. The paper's factor
     ``ε**-d`` is left out: it changes no label, and overflows in high dimension.
 
     Examples

@@ -153,7 +153,8 @@ class GraphLearner(ClassifierMixin, BaseEstimator, ABC):
     def _extend(self, X: Any) -> tuple[Array, Array]:
         """Probabilities and class indices for the rows of X."""
         check_is_fitted(self)
-        data = check_weights(X) if isinstance(self._links, GivenLinks) else check_features(X)
+        given = isinstance(self._links, GivenLinks)
+        data = check_weights(X) if given else check_features(X, queries=True)
         validate_data(self, X, reset=False, skip_check_array=True)
         links, same = self._links(data)
         shares = np.maximum(self.scores_, 0)

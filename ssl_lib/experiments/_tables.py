@@ -11,16 +11,6 @@ from ..estimators import (
     SegregationLearning,
 )
 
-# Our column: its title, and the row of the paper that it answers to.
-ROWS = {
-    "laplace": ("Laplace", "laplace"),
-    "poisson": ("Poisson", "poisson"),
-    "segregation_100": ("Segregation, 100 sweeps", "segregation"),
-    "segregation_converged": ("Segregation, converged", "segregation"),
-    "segregation_auto": ("Segregation, auto (ours)", "segregation"),
-    "projection_100": ("Projection, 100 sweeps", None),
-}
-
 
 def table_methods() -> dict[str, GraphLearner]:
     """The estimators behind the rows of our MNIST tables, for `run_trials`."""
@@ -49,18 +39,19 @@ def paper_tables() -> pd.DataFrame:
 def beside_paper(rows: pd.DataFrame, table: int) -> pd.DataFrame:
     """The paper's Table 1 or 2 as text: our mean ± standard error, its value, the difference.
 
-    `rows` comes from `run_trials`, with any of the columns of `table_methods`.
+    `rows` comes from `run_trials`, with its columns named like those of `table_methods`.
     """
     paper = paper_tables().query(f"table == {int(table)}")
     trials = rows.groupby("labels_per_class")
     mean, error = trials.mean().loc[paper.index], trials.sem().loc[paper.index]
     lines = {}
-    for column, (title, theirs) in ROWS.items():
-        if column not in rows:
-            continue
+    for column in mean.columns.drop("trial"):
+        theirs, _, stop = column.partition("_")
+        stop = f"{stop} sweeps" if stop.isdigit() else stop.replace("auto", "auto (ours)")
+        title = theirs.capitalize() + (stop and f", {stop}")
         spread = error[column].map(lambda e: "" if pd.isna(e) else f" ± {e:.2f}")
         lines[title, "ours"] = mean[column].map("{:.1f}".format) + spread
-        if theirs:
+        if theirs in paper:
             lines[title, "paper"] = paper[theirs].map("{:.1f}".format)
             lines[title, "difference"] = (mean[column] - paper[theirs]).map("{:+z.1f}".format)
     return pd.DataFrame(lines).T.rename_axis(columns="labels a class")

@@ -123,11 +123,10 @@ def run_trials(
     done = dict(store.rows) if store else {}
     todo = [key for key in keys if key not in done]
     study = _Study(graph, codes, list(methods.values()))
-    # Left unset, `disable` obeys the TQDM_DISABLE variable.
-    quiet = {} if progress else {"disable": True}
+    quiet = not progress or bool(os.environ.get("TQDM_DISABLE"))  # tqdm ignores it in Jupyter
     with (
         _workers(scheduler, study),
-        tqdm(total=len(todo), unit="trial", leave=False, **quiet) as bar,
+        tqdm(total=len(todo), unit="trial", leave=False, disable=quiet) as bar,
     ):
         # The kernels release the GIL, so threads run in parallel and share one graph.
         parallel = Parallel(n_jobs, prefer="threads", return_as="generator_unordered")

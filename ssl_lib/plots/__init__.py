@@ -1,0 +1,33 @@
+"""The book's figures. They serve the chapters, and are not part of the stable interface."""
+
+from .curves import against_paper, chart, lines, spread
+from .nodes import (
+    edges,
+    images,
+    owners,
+    panels,
+    points,
+    small_graphs,
+    spider,
+    surfaces,
+    territories,
+)
+from .style import canvas, colours
+
+__all__ = [
+    "against_paper",
+    "canvas",
+    "chart",
+    "colours",
+    "edges",
+    "images",
+    "lines",
+    "owners",
+    "panels",
+    "points",
+    "small_graphs",
+    "spider",
+    "spread",
+    "surfaces",
+    "territories",
+]

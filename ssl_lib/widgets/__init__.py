@@ -1,0 +1,15 @@
+"""The chapters' explorers. They need ipywidgets, and are not part of the stable interface."""
+
+from ._experiments import misread, moons, shares
+from ._theory import bifurcation, derivatives, descent, fronts, spikes
+
+__all__ = [
+    "bifurcation",
+    "derivatives",
+    "descent",
+    "fronts",
+    "misread",
+    "moons",
+    "shares",
+    "spikes",
+]

@@ -1,0 +1,98 @@
+"""The explorers of §6 and of our own chapter."""
+
+import warnings
+from collections.abc import Mapping
+from functools import lru_cache
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .. import plots
+from .._types import Array, Weights
+from ..datasets import load_mnist, make_half_moons
+from ..estimators import (
+    BalancedSegregationLearning,
+    GraphLearner,
+    LaplaceLearning,
+    PoissonLearning,
+    SegregationLearning,
+)
+from ..experiments import accuracy, draw_labels
+from ..graphs import knn_graph
+from ._explorer import Control, Explorer
+
+
+def _predict(model: GraphLearner, W: Weights, y: Array) -> Array:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*no label in their component")  # they are drawn grey
+        return model.set_params(affinity="precomputed").fit(W, y).transduction_
+
+
+def _side_by_side(
+    X: Array, W: Weights, truth: Array, y: Array, models: Mapping[str, GraphLearner]
+) -> Figure:
+    found = {name: _predict(model, W, y) for name, model in models.items()}
+    return plots.panels(X, y, {f"{n}: {accuracy(p, truth, y):.1f}%": p for n, p in found.items()})
+
+
+def _moons(classes: int, labels: int, noise: float, neighbours: int, draw: int) -> Figure:
+    X, moon = make_half_moons(classes, 300 if classes <= 3 else 200, noise=noise)
+    models = {
+        "Laplace": LaplaceLearning(),
+        "Poisson": PoissonLearning(),
+        "Segregation": SegregationLearning(stop="converged"),
+    }
+    return _side_by_side(X, knn_graph(X, neighbours), moon, draw_labels(moon, labels, draw), models)
+
+
+moons = Explorer(
+    _moons,
+    classes=Control("classes", [2, 3, 4, 5, 6], 3),
+    labels=Control("labels a class", [1, 2, 3, 5, 10, 20], 2),
+    noise=Control("noise", [0.02, 0.05, 0.1, 0.15, 0.2, 0.3], 0.15),
+    neighbours=Control("neighbours", [5, 10, 20, 50, 100], 10),
+    draw=Control("draw", range(100), 0),
+)
+
+
+@lru_cache(maxsize=4)
+def _digit_graph(digits: frozenset[int]) -> tuple[Array, Array, Weights]:
+    X, digit = load_mnist(digits)
+    return X, digit, knn_graph(X)
+
+
+def _misread(first: str, second: str, third: str, labels: int, draw: int) -> Figure:
+    X, digit, W = _digit_graph(frozenset(map(int, (first, second, third))))
+    y = draw_labels(digit, labels, draw)
+    read = _predict(SegregationLearning(stop=100), W, y)
+    wrong = np.random.default_rng(0).permutation(np.flatnonzero(read != digit))
+    heading = f"{len(wrong):,} of {len(X):,} images misread (true → read)"
+    return plots.images(X[wrong], [f"{digit[x]} → {read[x]}" for x in wrong[:16]], heading)
+
+
+misread = Explorer(
+    _misread,
+    labels=Control("labels a class", [1, 2, 5, 20, 120], 5),
+    draw=Control("draw", range(100), 0),
+    first=Control("first digit", "0123456789", "0"),
+    second=Control("second digit", "0123456789", "1"),
+    third=Control("third digit", "0123456789", "2"),
+)
+
+
+def _shares(middle: float, draw: int) -> Figure:
+    X, moon = make_half_moons(3, 300)
+    told = [(1 - middle) / 2, middle, (1 - middle) / 2]
+    models = {
+        "Poisson": PoissonLearning(),
+        "No shares": BalancedSegregationLearning(),
+        "Shares given": BalancedSegregationLearning(class_priors=told),
+    }
+    return _side_by_side(X, knn_graph(X), moon, draw_labels(moon, 2, draw), models)
+
+
+shares = Explorer(
+    _shares,
+    middle=Control("middle share", [0.1, 0.2, 0.33, 0.5, 0.7], 0.33),
+    draw=Control("draw", range(100), 0),
+)
