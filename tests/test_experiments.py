@@ -4,11 +4,14 @@ from joblib import parallel_config
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
-from ssl_lib import LaplaceLearning, PoissonLearning, SegregationLearning, studies
+from ssl_lib import LaplaceLearning, PoissonLearning, SegregationLearning, studies, toys
 from ssl_lib.__main__ import main
 from ssl_lib.experiments import _trials, accuracy, draw_labels, run_trials, table_methods
 
 METHODS = {"poisson": PoissonLearning(), "segregation": SegregationLearning(stop=20)}
+SETTINGS_1 = """{"format": 1,
+"settings": {"graph": "f9ac176c08e0d2f8", "truth": "b64c0d4ec2af5aba",
+"method a": {"class": "LaplaceLearning", "max_iter": 1000, "tol": 1e-10}}}"""
 
 
 @pytest.fixture
@@ -123,3 +126,11 @@ def test_a_stored_row_that_differs_is_caught(monkeypatch):
     monkeypatch.setattr(studies, "load", lambda name: stored.assign(poisson=stored.poisson + 0.1))
     with pytest.raises(AssertionError, match="does not match"):
         studies.recheck("shares", "wine", 2, 0)
+
+
+def test_a_file_in_format_1_opens(tmp_path):
+    # As that format was written. The row is not what a fit gives, so it must have been read.
+    (tmp_path / "rows.csv").write_text("labels_per_class,trial,a\n1,0,12.5\n")
+    (tmp_path / "rows.csv.json").write_text(SETTINGS_1)
+    W, methods = toys.path(4)[1], {"a": LaplaceLearning()}
+    assert run_trials(W, [0, 0, 1, 1], methods, 1, 1, path=tmp_path / "rows.csv").a[0] == 12.5

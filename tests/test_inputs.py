@@ -111,7 +111,9 @@ def test_a_long_path(Method):
 @pytest.mark.parametrize("width", [2, 30])
 def test_a_far_query_has_finite_probabilities(Method, width):
     model = Method().fit(np.tile(X, width // 2), Y)
-    assert_allclose(model.predict_proba(np.outer([1e9, -1e100], np.ones(width))).sum(axis=1), 1)
+    assert_allclose(
+        model.predict_proba(np.outer([1e9, -1e100, 1e300], np.ones(width))).sum(axis=1), 1
+    )
 
 
 def test_thirty_copies_of_a_point(Method):

@@ -1,0 +1,47 @@
+PYTHON ?= python3
+VENV ?= .venv
+NOTEBOOKS ?= $(wildcard book/*.ipynb)
+READY := $(VENV)/.ready
+export PATH := $(abspath $(VENV))/bin:$(PATH)
+
+RENDER := jupyter-book build . --all --warningiserror --nitpick --keep-going
+
+.PHONY: book html lab refresh check test lint benchmark lock
+
+book: $(READY)
+	rm -rf _build && $(RENDER)
+
+html: $(READY)
+	rm -rf _build && BOOK_STORED_OUTPUTS=1 $(RENDER)
+
+lab: $(READY)
+	jupyter lab book/index.ipynb
+
+refresh: $(READY)
+	python tools/refresh.py $(NOTEBOOKS)
+
+lint: $(READY)
+	ruff check .
+	ruff format --check .
+	mypy
+
+check: lint
+	pytest -n 2 -m "not slow and not browser"
+
+test: lint html
+	pytest -n 2
+	pytest --nbval --nbval-current-env --nbval-sanitize-with tests/nbval.cfg $(NOTEBOOKS)
+
+benchmark: $(READY)
+	pip install --quiet --constraint requirements.lock --editable ".[benchmarks]"
+	python -m benchmarks
+
+lock: $(READY)
+	pip install --quiet uv
+	uv pip compile pyproject.toml --extra book --extra dask --extra test --universal \
+		--python-version 3.11 --no-header --no-annotate --quiet --output-file requirements.lock
+
+$(READY): pyproject.toml requirements.lock
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/python -m pip install --quiet --requirement requirements.lock --editable .
+	touch $@

@@ -1,0 +1,23 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The paper
+    chapters:
+      - file: book/learning_on_graphs
+      - file: book/calculus
+      - file: book/projection
+      - file: book/penalization
+      - file: book/segregation
+      - file: book/half_moons
+      - file: book/mnist
+      - file: book/claims
+  - caption: Our additions
+    chapters:
+      - file: book/beyond
+      - file: book/your_data
+  - caption: Reference
+    chapters:
+      - file: book/api
+      - file: book/speed
+      - file: book/running
+      - file: book/references
