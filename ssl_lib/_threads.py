@@ -27,7 +27,8 @@ def side_by_side(entries: int) -> Iterator[Callable[..., list[Any]]]:
     if entries < LARGE or cores() == 1:
         yield lambda work, parts: [work(part) for part in parts]
         return
-    with ThreadPoolExecutor(min(cores(), 4)) as pool:
+    # One thread to spare, so that three parts share two cores evenly.
+    with ThreadPoolExecutor(min(cores(), 4) + 1) as pool:
 
         def run(work: Callable[[Any], Any], parts: list[Any]) -> list[Any]:
             if len(parts) != 2:

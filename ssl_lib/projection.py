@@ -7,7 +7,7 @@ import numpy as np
 from ._fronts import Fronts
 from ._types import Array, Solution, Weights
 from .calculus import average, boundary_data
-from .stopping import run_until_cleanest_cut
+from .stopping import run
 
 
 def project(v: Array, y: Array) -> Array:
@@ -42,11 +42,4 @@ def solve(
     W: Weights, y: Array, stop: int | str = "auto", tol: float = 1e-11, max_iter: int = 100_000
 ) -> Solution:
     """The same sweeps, compiled, from u = 0: `stop` of them, or "converged", or "auto"."""
-    fronts = Fronts(W, y, compete=False)
-    if stop == "auto":
-        return run_until_cleanest_cut(fronts, max_iter)
-    if stop == "converged":
-        fronts.advance(max_iter, tol)
-        return fronts.solution(fronts.settled(tol))
-    fronts.advance(int(stop))
-    return fronts.solution()
+    return run(Fronts(W, y, compete=False), stop, tol, max_iter)

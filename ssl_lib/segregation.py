@@ -8,7 +8,7 @@ from . import _linear
 from ._fronts import Fronts, decide
 from ._types import Array, Solution, Weights
 from .calculus import average, boundary_data, degree, inner, laplacian
-from .stopping import run_until_cleanest_cut
+from .stopping import run
 
 __all__ = [
     "compete",
@@ -50,14 +50,7 @@ def solve(
     W: Weights, y: Array, stop: int | str = "auto", tol: float = 1e-11, max_iter: int = 100_000
 ) -> Solution:
     """The same sweeps, compiled, from u = 0: `stop` of them, or "converged", or "auto"."""
-    fronts = Fronts(W, y, compete=True)
-    if stop == "auto":
-        return run_until_cleanest_cut(fronts, max_iter)
-    if stop == "converged":  # the limit is unique, so a faster route to it is allowed
-        fronts.relax(max_iter, tol)
-        return fronts.solution(fronts.settled(tol))
-    fronts.advance(int(stop))
-    return fronts.solution()
+    return run(Fronts(W, y, compete=True), stop, tol, max_iter)
 
 
 def energy(W: Weights, u: Array) -> float:

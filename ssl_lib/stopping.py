@@ -1,4 +1,4 @@
-"""When to stop sweeping, without seeing a hidden label. This rule is ours, not the paper's."""
+"""When to stop sweeping. The rule "auto" sees no hidden label; it is ours, not the paper's."""
 
 import numpy as np
 
@@ -7,8 +7,20 @@ from ._kernels import rows, sweeps
 from ._types import Array, Solution, Weights
 
 CHECKPOINTS = np.unique(np.round(2 ** (np.arange(21) / 2)).astype(int))  # 1 to 1,024, √2 apart
-MARGIN = 1.07
+MARGIN = 1.07  # leans to later checkpoints, as long thin classes improve while the cut is flat
 HORIZON = 8
+
+
+def run(fronts: Fronts, stop: int | str, tol: float, max_iter: int) -> Solution:
+    """Sweep `stop` times, or until "converged", or until "auto" has seen enough."""
+    if stop == "auto":
+        return run_until_cleanest_cut(fronts, max_iter)
+    if stop == "converged":
+        # Segregation's limit is unique, so it may take a faster route there.
+        (fronts.relax if fronts.compete else fronts.advance)(max_iter, tol)
+        return fronts.solution(fronts.settled(tol))
+    fronts.advance(int(stop))
+    return fronts.solution()
 
 
 def normalised_cut(W: Weights, labels: Array) -> float:

@@ -1,0 +1,74 @@
+"""GraphLearning's PoissonMBO on ten-class MNIST, given the true shares: a stored study.
+
+    python -m benchmarks.poisson_mbo
+
+It takes most of an hour, and resumes if interrupted. As published, PoissonMBO spends most of its
+time counting class sizes, so this study compiles that count. The labels are the same:
+`python -m benchmarks` times the published code and checks it against these rows.
+"""
+
+import graphlearning
+import numba
+import numpy as np
+from scipy import sparse
+
+from ssl_lib._types import Array, Weights
+from ssl_lib.datasets import load_mnist
+from ssl_lib.experiments import accuracy, draw_labels
+from ssl_lib.experiments._store import RowStore
+from ssl_lib.graphs import knn_graph
+
+PATH = "data/studies/poisson_mbo.csv"
+
+
+@numba.njit
+def _sizes(columns: Array, weights: Array) -> Array:
+    best, winner = columns[0] * weights[0], np.zeros(columns.shape[1], np.int64)
+    for i in range(1, len(weights)):
+        for x in range(len(best)):
+            score = columns[i, x] * weights[i]
+            winner[x] = i if score > best[x] else winner[x]
+            best[x] = max(score, best[x])
+    sizes = np.zeros(len(weights))
+    for x in range(len(winner)):
+        sizes[winner[x]] += 1
+    return sizes
+
+
+class _QuickCount(graphlearning.ssl.poisson_mbo):
+    def volume_label_projection(self) -> Array:
+        columns = np.ascontiguousarray(self.prob.T - self.prob.min())
+        columns /= columns.max()
+        weights = np.ones(len(columns)) * getattr(self, "weights", 1)
+        for _ in range(10_000):
+            excess = _sizes(columns, weights) / columns.shape[1] - self.class_priors
+            weights = weights - 0.1 * excess
+            weights /= weights[0]
+            if abs(excess).max() <= 1e-3:
+                break
+        self.weights = weights
+        return self.predict()
+
+
+def poisson_mbo(W: Weights, y: Array, shares: Array, *, quick: bool = False) -> Array:
+    """The labels from PoissonMBO with its default settings."""
+    labelled = np.flatnonzero(y >= 0)
+    method = _QuickCount if quick else graphlearning.ssl.poisson_mbo
+    return method(sparse.csr_matrix(W), class_priors=shares).fit_predict(labelled, y[labelled])
+
+
+def main() -> None:
+    X, digit = load_mnist()
+    W, shares = knn_graph(X), np.bincount(digit) / len(digit)
+    settings = {"method": "graphlearning.ssl.poisson_mbo, defaults, true shares"}
+    store = RowStore(PATH, ["poisson_mbo"], settings)
+    for trial in range(50):
+        for m in range(1, 6):
+            if (m, trial) not in store.rows:
+                y = draw_labels(digit, m, trial)
+                labels = poisson_mbo(W, y, shares, quick=True)
+                store.add((m, trial), [accuracy(labels, digit, y)])
+
+
+if __name__ == "__main__":
+    main()
