@@ -5,7 +5,7 @@ import copy
 import numpy as np
 
 from ._kernels import rows, sweeps, traversal
-from ._threads import side_by_side
+from ._threads import LARGE, side_by_side
 from ._types import Array, Solution, Weights
 from .calculus import degree
 
@@ -53,26 +53,29 @@ class Fronts:
         def sweep(nodes: Array) -> float:
             return sweeps.relax(self.graph, self.degree, nodes, state, self.k, factor)
 
-        left, right, seam = self._separate()
+        stages, next_estimate = self._stages(), 10
         with side_by_side(self.W.nnz) as run:
             for _ in range(count):
-                self.move = max(*run(sweep, [left, right]), sweep(seam))
+                self.move = max(move for stage in stages for move in run(sweep, stage))
                 self.n_iter += 1
                 if self.settled(tol):
                     break
-                if self.n_iter % 10 == 0:
+                if self.n_iter == next_estimate:
                     progress, before = self.height - before, self.height.copy()
                     rate = sweeps.rayleigh(self.graph, self.degree, self.free, self.leg, progress)
                     factor = max(factor, 2 / (1 + np.sqrt(max(1 - rate**2, 1e-10))))
+                    next_estimate += 10 if self.n_iter < 50 else 25
 
-    def _separate(self) -> tuple[Array, Array, Array]:
-        """Two sets of free nodes with no edge between them, safe to sweep at once, and the rest."""
+    def _stages(self) -> list[list[Array]]:
+        """The free nodes in stages, whose parts share no edge and so may be swept at once."""
+        if self.W.nnz < LARGE or not len(self.free):
+            return [[self.free]]
         starts, columns, _ = self.graph
-        first = np.minimum.reduceat(columns, starts[self.free])  # each node's lowest neighbour
-        middle = np.median(np.concatenate([first, self.free, [0]]))  # makes the two sets equal
+        lowest = np.minimum.reduceat(columns, starts[self.free])  # each node's first neighbour
+        middle = np.median(np.concatenate([lowest, self.free]))  # makes the two parts equal
         left = self.free < middle
-        right = ~left & (first >= middle)
-        return self.free[left], self.free[right], self.free[~left & ~right]
+        right = ~left & (lowest >= middle)
+        return [[self.free[left], self.free[right]], [self.free[~left & ~right]]]
 
     def settled(self, tol: float) -> bool:
         """Whether the last sweep moved no node by more than tol times the tallest free node."""

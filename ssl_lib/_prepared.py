@@ -15,7 +15,8 @@ WINDOW = 2048
 class PreparedGraph:
     """A checked weight matrix made symmetric, scaled, and renumbered for speed.
 
-    Node ``order[i]`` of the caller is node i of `W`, whose largest weight is 1.
+    Node ``order[i]`` of the caller is node i of `W`, whose weights are the caller's divided by
+    their largest, `scale`.
     """
 
     def __init__(self, W: Weights) -> None:
@@ -26,9 +27,9 @@ class PreparedGraph:
             )
         if not traversal.is_symmetric(rows(W)):
             W = _symmetrised(W)
-        scale = float(W.data.max(initial=0)) or 1.0
+        self.scale = float(W.data.max(initial=0)) or 1.0
         W = _without_faint_edges(
-            sparse.csr_array((W.data / scale, W.indices, W.indptr), shape=W.shape)
+            sparse.csr_array((W.data / self.scale, W.indices, W.indptr), shape=W.shape)
         )
         walk, component = traversal.breadth_first(rows(W))
         # Neighbours stay close in memory, and equal row lengths keep the branch predictor right.

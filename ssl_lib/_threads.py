@@ -31,9 +31,10 @@ def side_by_side(entries: int) -> Iterator[Callable[..., list[Any]]]:
     with ThreadPoolExecutor(min(cores(), 4) + 1) as pool:
 
         def run(work: Callable[[Any], Any], parts: list[Any]) -> list[Any]:
-            if len(parts) != 2:
+            if len(parts) > 2:
                 return list(pool.map(work, parts))
-            other = pool.submit(work, parts[1])  # doing one half here saves a wake-up a sweep
-            return [work(parts[0]), other.result()]
+            others = [pool.submit(work, part) for part in parts[1:]]
+            # Doing the first part here saves a wake-up in every sweep.
+            return [work(parts[0]), *(other.result() for other in others)]
 
         yield run

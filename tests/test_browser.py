@@ -179,7 +179,7 @@ def test_a_slider_redraws_in_jupyterlab(page, lab):
     page.set_viewport_size({"width": 1300, "height": 1000})
     page.goto(lab)
     page.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'",
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus === 'idle'",
         timeout=120_000,
     )
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")

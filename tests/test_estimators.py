@@ -15,7 +15,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 from support import ESTIMATORS
 
-from ssl_lib import LaplaceLearning, SegregationLearning, toys
+from ssl_lib import LaplaceLearning, PoissonLearning, SegregationLearning, toys
 from ssl_lib.datasets import make_half_moons
 from ssl_lib.experiments import draw_labels
 
@@ -104,3 +104,11 @@ def test_weights_beyond_double_precision_are_refused():
     X, truth = make_half_moons()
     with pytest.raises(ValueError, match="larger sigma"):
         LaplaceLearning(affinity="gaussian", sigma=0.01).fit(X, draw_labels(truth, 2))
+
+
+@pytest.mark.filterwarnings("ignore:.*no label in their component")
+@pytest.mark.parametrize("stray", [0, 50])
+def test_poisson_scores_solve_the_equation_for_the_weights_as_given(stray):
+    W = sparse.block_diag([4 * toys.path(3)[1], stray * toys.path(2)[1]])
+    model = PoissonLearning(affinity="precomputed").fit(W, [0, -1, 1, -1, -1])
+    assert_allclose(model.scores_[:3, 0], [1 / 8, 0, -1 / 8], atol=1e-12)

@@ -66,7 +66,8 @@ class GraphLearner(ClassifierMixin, BaseEstimator, ABC):
     tol: float = 1e-10
     max_iter: int = 1000
 
-    _zero_is_undecided: ClassVar[bool] = True
+    # With sources in place of boundary values, u scales with 1 / W, and u = 0 decides a class.
+    _has_sources: ClassVar[bool] = False
 
     @abstractmethod
     def _solve(self, W: Weights, y: Array) -> Solution:
@@ -109,7 +110,7 @@ class GraphLearner(ClassifierMixin, BaseEstimator, ABC):
         self.classes_, self._codes, self._given = classes, codes, known >= 0
         self.scores_, self.n_iter_ = found.u, found.n_iter
         self.transduction_ = decode(classes, codes)
-        self.undecided_ = ~found.u.any(axis=1) if self._zero_is_undecided else codes < 0
+        self.undecided_ = codes < 0 if self._has_sources else ~found.u.any(axis=1)
         return self
 
     def _graph(self, X: Any) -> Weights:
@@ -129,7 +130,7 @@ class GraphLearner(ClassifierMixin, BaseEstimator, ABC):
     def _label(self, graph: PreparedGraph, y: Array) -> tuple[Solution, Array]:
         """Solve and decide, in the caller's order. Nothing is stored, so threads may share it."""
         reached = np.bincount(graph.component, y[graph.order] >= 0)[graph.component] > 0
-        W, nodes = graph.W, graph.order[reached]
+        W, nodes, scale = graph.W, graph.order[reached], graph.scale
         if not reached.all():
             warnings.warn(
                 f"{len(y) - len(nodes)} nodes have no label in their component of the graph, and "
@@ -137,7 +138,8 @@ class GraphLearner(ClassifierMixin, BaseEstimator, ABC):
                 stacklevel=3,
             )
             W = W[reached][:, reached]
-            W.data /= W.data.max(initial=0) or 1
+            largest = W.data.max(initial=0) or 1.0
+            W, scale = W / largest, scale * largest
         found = self._solve(W, y[nodes])
         if not (found.residual < 100 and np.isfinite(found.u).all()):  # the solver diverged
             raise ValueError(
@@ -148,6 +150,8 @@ class GraphLearner(ClassifierMixin, BaseEstimator, ABC):
             warnings.warn(self._why_not_converged(found), ConvergenceWarning, stacklevel=3)
         u, labels = np.zeros((len(y), found.u.shape[1])), np.full(len(y), UNLABELLED)
         u[nodes], labels[nodes] = found.u, decide(W, y[nodes], found.u)
+        if self._has_sources:
+            u /= scale
         return found._replace(u=u), labels
 
     def _extend(self, X: Any) -> tuple[Array, Array]:

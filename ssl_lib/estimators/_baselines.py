@@ -26,6 +26,7 @@ class LaplaceLearning(GraphLearner):
         return baselines.laplace(W, y, self.tol, self.max_iter)
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class PoissonLearning(GraphLearner):
     """Poisson learning (Calder, Cook, Thorpe and Slepčev, 2020): Lu = Σ (y_j - ȳ) δ_j.
 
@@ -41,7 +42,8 @@ class PoissonLearning(GraphLearner):
     ['a', 'a', 'a', 'b', 'b', 'b']
     """
 
-    _zero_is_undecided = False
+    tol: float = 1e-8
+    _has_sources = True
 
     def _solve(self, W: Weights, y: Array) -> Solution:
         return baselines.poisson(W, y, self.tol, self.max_iter)

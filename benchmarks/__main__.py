@@ -1,0 +1,68 @@
+"""``python -m benchmarks``: measure everything, and store it for the book's page on speed."""
+
+import json
+import os
+import platform
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable
+from importlib.metadata import version
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import psutil
+
+from ssl_lib._threads import cores
+
+from . import peers, scaling
+from .measure import once
+
+FOLDER = Path(__file__).parent / "results"
+WARM_UP = """
+import numpy as np, ssl_lib as s
+X, y = np.random.default_rng(0).integers(0, 255, (300, 20), np.uint8), [0, 1] + [-1] * 298
+for model in s.LaplaceLearning(), s.BalancedSegregationLearning(), s.SegregationLearning():
+    model.fit(X, y)
+s.SegregationLearning(stop="converged").fit(X, y)
+"""
+
+
+def machine() -> dict[str, Any]:
+    """The hardware and versions, and the start-up time before and after kernels are cached."""
+    info = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    with tempfile.TemporaryDirectory() as cache:
+        command, variables = (
+            [sys.executable, "-c", WARM_UP],
+            os.environ | {"NUMBA_CACHE_DIR": cache},
+        )
+        cold, warm = (
+            once(lambda: subprocess.run(command, env=variables, check=True)) for _ in "12"
+        )
+    packages = ["numpy", "scipy", "numba", "scikit-learn", "graphlearning"]
+    return {
+        "processor": named[1] if named else platform.processor(),
+        "cores": cores(),
+        "gigabytes": round(psutil.virtual_memory().total / 2**30),
+        "versions": ", ".join(f"{name} {version(name)}" for name in packages),
+        "first_process_seconds": round(cold.seconds, 1),
+        "second_process_seconds": round(warm.seconds, 1),
+    }
+
+
+def store(name: str, rows: Iterable[dict[str, Any]]) -> None:
+    table = pd.DataFrame(rows)
+    print(table.to_string(index=False), flush=True)
+    table.to_csv(FOLDER / name, index=False, float_format="%.5g")
+
+
+if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
+    (FOLDER / "machine.json").write_text(json.dumps(machine(), indent=1) + "\n")
+    exec(WARM_UP)  # compiling is reported above, and left out below
+    store("peers.csv", chain(peers.fits(), peers.searches(), peers.tables()))
+    store("scaling.csv", scaling.growth())

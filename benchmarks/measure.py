@@ -1,0 +1,50 @@
+"""Time a call, and watch the memory that it takes."""
+
+import ctypes
+import gc
+import statistics
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import psutil
+
+
+class Measured(NamedTuple):
+    result: Any
+    seconds: float
+    megabytes: float  # the peak of resident memory, above where it stood before the call
+
+
+def once(work: Callable[[], Any]) -> Measured:
+    gc.collect()
+    if sys.platform == "linux":
+        ctypes.CDLL(None).malloc_trim(0)  # or memory freed earlier would hide this call's needs
+    process, done = psutil.Process(), threading.Event()
+    samples = [process.memory_info().rss]
+
+    def watch() -> None:
+        while not done.wait(0.01):
+            samples.append(process.memory_info().rss)
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    start = time.perf_counter()
+    try:
+        result = work()
+    finally:
+        seconds = time.perf_counter() - start
+        done.set()
+        watcher.join()
+    return Measured(result, seconds, (max(*samples, process.memory_info().rss) - samples[0]) / 1e6)
+
+
+def median(work: Callable[[], Any]) -> Measured:
+    """The median of up to seven runs: as many as begin within eight seconds."""
+    runs = [once(work)]
+    while len(runs) < 7 and sum(run.seconds for run in runs) < 8:
+        runs.append(once(work))
+    seconds = statistics.median(run.seconds for run in runs)
+    return Measured(runs[-1].result, seconds, max(run.megabytes for run in runs))
