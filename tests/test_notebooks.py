@@ -72,3 +72,10 @@ def test_verdicts():
     assert verdict(False, corrected=True) == "holds with a correction"
     assert verdict(False) == "fails"
     assert verdict(False, experiment=True) == "not reproduced"
+
+
+def test_the_readmes_table_is_the_chapters():
+    chapter = re.sub(" +", " ", (ROOT / "book" / "mnist.ipynb").read_text("utf-8"))
+    rows = re.findall(r"^\| (.*\d\)) \|$", (ROOT / "README.md").read_text("utf-8"), re.MULTILINE)
+    assert len(rows) == 4
+    assert all(row.replace(" | ", " ") in chapter for row in rows)
