@@ -39,5 +39,6 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     nitpick_ignore_regex: [["py:class", ".*"]]  # the types in NumPy-style docstrings are prose
+    strip_signature_backslash: true  # or classes_ would lose its underscore
     napoleon_use_ivar: true
     napoleon_use_rtype: false

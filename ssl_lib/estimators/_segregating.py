@@ -36,8 +36,8 @@ class SegregationLearning(_SweepLearner):
         An integer is exactly that many simultaneous sweeps from u = 0, whatever `max_iter` is.
         "converged" is the unique minimiser: sweeps end when none moves a node by more than `tol`
         times the largest height off the labels. It is often the less accurate with few labels.
-        "auto" is our rule, not the paper's: of the first 1,024 sweeps, it keeps the checkpoint
-        whose classes have the smallest normalised cut, and `n_iter_` is that checkpoint.
+        "auto" is our rule, not the paper's: of at most 1,024 sweeps, it keeps the last checkpoint
+        whose normalised cut is within 7% of the smallest, and `n_iter_` is that checkpoint.
 
     Examples
     --------
