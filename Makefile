@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 NOTEBOOKS ?= $(wildcard book/*.ipynb)
 READY := $(VENV)/.ready
+# Older makes honour the PATH below only if a shell is named.
+SHELL := bash
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
 RENDER := jupyter-book build . --all --warningiserror --nitpick --keep-going
