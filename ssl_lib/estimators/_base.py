@@ -117,6 +117,7 @@ class GraphLearner(ClassifierMixin, BaseEstimator, ABC):
         if self.affinity == "knn":
             return graphs.knn_graph(X, self.n_neighbors)
         if self.affinity == "gaussian":
+            # gaussian_graph checks too, but only after the slow search for a default sigma.
             graphs._refuse_if_too_large(X.shape[0] ** 2, "Gaussian")
             return graphs.gaussian_graph(X, self.sigma or self._spacing(X, 0.5) / 2)
         return graphs.epsilon_graph(X, self.radius or self._spacing(X, 0.95))

@@ -61,6 +61,14 @@ def _paper_rows(*counts: int) -> Callable[..., pd.DataFrame]:
     return lambda case, W, truth, *draws: run_trials(W, truth, methods, *draws, progress=False)
 
 
+def _fit(
+    case: str, W: Weights, truth: Array, rates: Sequence[int], trials: Sequence[int]
+) -> pd.DataFrame:
+    """The paper's rows, at the number of sweeps that brought this case closest to them."""
+    sweeps = distance_to_paper(load("choices")).sweeps[case]
+    return _paper_rows(sweeps)(case, W, truth, rates, trials)
+
+
 def _stopping(
     case: str, W: Weights, truth: Array, rates: Sequence[int], trials: Sequence[int]
 ) -> pd.DataFrame:
@@ -113,7 +121,7 @@ PLANS = {
     "fit": Plan(
         lambda: {distance_to_paper(load("choices"))["all"].idxmin(): 100},
         (2, 3, 4, 5, 10, 20, 40, 80, 100, 120),
-        lambda *a: _paper_rows(distance_to_paper(load("choices")).sweeps[a[0]])(*a),
+        _fit,
     ),
     "stopping": Plan(
         lambda: {"mnist=012": 30, "mnist=all": 15} | _OTHER_DATA, (1, 2, 5, 20), _stopping
