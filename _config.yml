@@ -2,7 +2,7 @@ title: Learning by segregation
 author: the ssl_lib contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, .pytest_cache, "**.ipynb_checkpoints"]
+exclude_patterns: [_build, .venv, node_modules, .pytest_cache, "**.ipynb_checkpoints"]
 
 execute:
   execute_notebooks: force  # a cache would keep passing after ssl_lib broke

@@ -1,14 +1,19 @@
-// Drives one player: its controls, read as the digits of a mixed-radix number, choose a frame.
+/**
+ * Drives one player: its controls, read as the digits of a mixed-radix number, choose a frame.
+ * @param {HTMLElement} root
+ * @param {{ src: string, text: string }[]} frames
+ */
+// biome-ignore lint/correctness/noUnusedVariables: _explorer.py appends the call
 function drive(root, frames) {
-  const inputs = [...root.querySelectorAll("input, select")];
-  const image = root.querySelector("img");
+  const inputs = /** @type {HTMLInputElement[]} */ ([...root.querySelectorAll("input, select")]);
+  const [image] = root.getElementsByTagName("img");
   const description = image.alt;
   const show = () => {
     let at = 0;
     for (const input of inputs) {
-      const names = JSON.parse(input.dataset.names);
+      const names = JSON.parse(input.dataset.names ?? "");
       at = at * names.length + Number(input.value);
-      const readout = input.parentElement.querySelector("output");
+      const readout = input.parentElement?.querySelector("output");
       if (readout) {
         readout.textContent = names[input.value];
         input.setAttribute("aria-valuetext", names[input.value]);
@@ -21,16 +26,16 @@ function drive(root, frames) {
   show();
 
   const button = root.querySelector("button");
-  if (!button) return;
-  const slider = root.querySelector("[data-play]");
-  let timer = null;
+  const slider = inputs.find((input) => "play" in input.dataset);
+  if (!button || !slider) return;
+  let timer = 0;
   const pause = () => {
     clearInterval(timer);
-    timer = null;
+    timer = 0;
     button.textContent = "Play";
   };
   const step = () => {
-    slider.value = slider.value === slider.max ? 0 : Number(slider.value) + 1;
+    slider.valueAsNumber = slider.value === slider.max ? 0 : Number(slider.value) + 1;
     show();
     if (slider.value === slider.max) pause();
   };
