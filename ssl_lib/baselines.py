@@ -43,16 +43,17 @@ def poisson(W: Weights, y: Array, tol: float = 1e-10, max_iter: int = 1000) -> S
     return Solution(u, 1, 0.0)
 
 
-def laplace_steps(W: Weights, y: Array, steps: int) -> Solution:
-    """Laplace learning stopped early: from u = 0, repeat u ← Au off the labels."""
+def laplace_steps(W: Weights, y: Array, steps: int, start: Array | None = None) -> Solution:
+    """Laplace learning stopped early: from u = 0, or `start`, repeat u ← Au off the labels."""
     phi = boundary_data(y)
-    return repeat(W, (y < 0) * _inverse_degree(W), phi, phi, steps)
+    return repeat(W, (y < 0) * _inverse_degree(W), phi, phi if start is None else start, steps)
 
 
-def poisson_steps(W: Weights, y: Array, steps: int) -> Solution:
-    """Poisson learning as its authors iterate it: from u = 0, repeat u ← Au + source / d."""
+def poisson_steps(W: Weights, y: Array, steps: int, start: Array | None = None) -> Solution:
+    """Poisson learning as its authors iterate it: from 0, or `start`, u ← Au + source / d."""
     source, share = _sources(W, y)[0], _inverse_degree(W)
-    return repeat(W, share, source * share[:, None], np.zeros_like(source), steps)
+    start = np.zeros_like(source) if start is None else start
+    return repeat(W, share, source * share[:, None], start, steps)
 
 
 def weighted_laplace(

@@ -62,8 +62,13 @@ def test_the_steps_follow_their_formulas(problem):
     feed = labelled * (phi - phi[y >= 0].mean(axis=0)) / calculus.degree(W)[:, None]
     harmonic, sourced = phi, np.zeros_like(phi)
     for steps in range(1, 5):
+        resumed = (
+            baselines.laplace_steps(W, y, 1, harmonic),
+            baselines.poisson_steps(W, y, 1, sourced),
+        )
         harmonic = np.where(labelled, phi, calculus.average(W, harmonic))
         sourced = calculus.average(W, sourced) + feed
+        assert_allclose([step.u for step in resumed], [harmonic, sourced], atol=1e-12)
         assert_allclose(baselines.laplace_steps(W, y, steps).u, harmonic, atol=1e-12)
         assert_allclose(baselines.poisson_steps(W, y, steps).u, sourced, atol=1e-12)
 
