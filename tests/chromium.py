@@ -1,11 +1,17 @@
 """The browser, for the tests of the rendered book and of JupyterLab."""
 
 import os
-import shutil
+import re
 from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
+
+from ssl_lib.book.live._lessons import cloud
+from ssl_lib.book.live._race import Race
+from ssl_lib.graphs import knn_graph
+from tools.browser import MISSING, find_chromium
 
 expect.set_options(timeout=60_000)
 
@@ -16,31 +22,81 @@ def unavailable(reason):
 
 @pytest.fixture(scope="module")
 def browser():
-    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
-    path = next(filter(None, map(shutil.which, names)), None)
-    if not path:
-        unavailable("Chromium is not on PATH. Install it, or set CHROMIUM to its executable.")
+    if not (path := find_chromium()):
+        unavailable(MISSING)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture
-def page(browser):
-    """A page of phone width, which may reach only this machine and collects its `problems`."""
-    page = browser.new_page(viewport={"width": 390, "height": 800})
+def new_page(browser):
+    """A function from Playwright's options to a guarded page, by default of phone width."""
+    pages = []
+
+    def make(width=390, height=800, **options):
+        pages.append(browser.new_page(viewport={"width": width, "height": height}, **options))
+        return guarded(pages[-1])
+
+    yield make
+    for page in pages:
+        page.close()
+
+
+@pytest.fixture
+def page(new_page):
+    return new_page()
+
+
+def guarded(page):
+    """Let a page reach only this machine, and collect its `problems`."""
     page.problems = []
 
     def refuse(route):
         page.problems.append(f"outside request: {route.request.url}")
         route.abort()
 
-    page.route(lambda url: urlsplit(url).hostname != "127.0.0.1", refuse)
+    page.route(lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), refuse)
     page.on(
         "console", lambda message: message.type == "error" and page.problems.append(message.text)
     )
     page.on("pageerror", lambda error: page.problems.append(str(error)))
-    yield page
-    page.close()
+    return page
+
+
+def drag(page, *places):
+    """Press the mouse at the first place, and release it at the last."""
+    page.mouse.move(*places[0])
+    page.mouse.down()
+    for place in places[1:]:
+        page.mouse.move(*place, steps=5)
+    page.mouse.up()
+
+
+def on_sheet(canvas, point):
+    """Where in the window a playground's panel shows this point."""
+    canvas.scroll_into_view_if_needed()
+    box = canvas.bounding_box()
+    return box["x"] + point[0] * box["width"] / 700, box["y"] + point[1] * box["height"] / 400
+
+
+def shown_scores(labels, sweep, data="moons", neighbours=30, points=600):
+    """The four accuracies that the playground should show, as the library computes them."""
+    X, truth = cloud(data, points)
+    y = np.where(np.isin(np.arange(points), labels), truth, -1)
+    methods = Race(knn_graph(X, neighbours), truth, y).frame(sweep)["methods"]
+    return [f"{method['accuracy']:.1f}%" for method in methods]
+
+
+def assert_answers_keys(body):
+    """A live figure shows numbers, and draws something else after an arrow key and Enter."""
+    expect(body.get_by_role("status")).to_contain_text(re.compile(r"\d"))
+    marks = "body => [...body.querySelectorAll('svg')].map(svg => svg.innerHTML).join()"
+    before = body.evaluate(marks)
+    body.locator(".live-handle, .live-fields").first.press("ArrowRight")
+    body.page.keyboard.press("Enter")
+    body.page.wait_for_function(
+        f"([body, before]) => ({marks})(body) !== before", arg=[body.element_handle(), before]
+    )
 
 
 def raw_markup(root):

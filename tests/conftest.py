@@ -1,5 +1,5 @@
 import pytest
-from chromium import browser, page  # noqa: F401  (fixtures)
+from chromium import browser, new_page, page  # noqa: F401  (fixtures)
 from hypothesis import settings
 
 from ssl_lib.datasets import load_mnist, make_half_moons

@@ -98,7 +98,7 @@ os.environ.update(PIP_NO_INDEX="1", PIP_FIND_LINKS="", PIP_PREFIX="")
     site.mkdir()
     first = cells(BOOK / "speed.ipynb")
     setup = next(cell for cell in first if cell.id == "setup")
-    setup.source = setup.source.replace("ipywidgets ", "")  # present, and there is no index
+    setup.source = setup.source.replace("anywidget ", "")  # present, and there is no index
     stored = f"import ssl_lib.studies as s; s.load('stopping'); assert {str(site)!r} in s.__file__"
     chapters = [*first, *cells(BOOK / "calculus.ipynb")]
     code = [bare, *(cell.source for cell in chapters if cell.cell_type == "code"), stored]

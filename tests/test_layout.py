@@ -59,7 +59,7 @@ def faults(source, here):
     for node in ast.walk(tree):
         if isinstance(node, ast.Attribute) and private(node.attr):
             mine = ast.unparse(node.value) in ("self", "cls", "super()") or node.attr in own
-            if not mine and node.attr != "_replace":  # which is public in a named tuple
+            if not mine and node.attr not in ("_asdict", "_replace"):  # public in a named tuple
                 found.append(f"uses a private name: {ast.unparse(node)}")
     return found
 

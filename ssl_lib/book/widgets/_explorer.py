@@ -1,7 +1,5 @@
 """One drawing function, shown two ways: live in Jupyter, or as stored frames on a static page."""
 
-import base64
-import io
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -11,10 +9,10 @@ from itertools import product
 from typing import Any
 
 import ipywidgets
-from IPython import get_ipython
 from IPython.display import HTML, display
 from matplotlib.figure import Figure
 
+from .._output import attended, encode, inlined, script_json
 from ..plots.text import lettering
 
 
@@ -44,7 +42,7 @@ class Explorer:
 
     def picture(self, kind: str = "png", **settings: Any) -> bytes:
         """The encoded figure for these settings, with the other controls at their defaults."""
-        return _encode(self._figure(settings), kind)
+        return encode(self._figure(settings), kind)
 
     def _figure(self, settings: dict[str, Any]) -> Figure:
         defaults = {name: control.default for name, control in self.controls.items()}
@@ -53,9 +51,7 @@ class Explorer:
     def show(self, caption: str, alt: str, **choices: Sequence[Any] | None) -> None:
         """The `player`, which works while the kernel is busy, and under it the `live` controls."""
         display(self.player(caption, alt, **choices))
-        # Tools that run a notebook unattended, such as nbval and the build, refuse input.
-        request = getattr(get_ipython(), "parent_header", {})
-        if request.get("content", {}).get("allow_stdin"):
+        if attended():
             fold = ipywidgets.Accordion([self.live()], selected_index=None)
             fold.set_title(0, "More controls, computed live once the other cells have finished")
             display(fold)
@@ -97,7 +93,7 @@ class Explorer:
             files(__package__).joinpath(f"player.{kind}").read_text(encoding="utf-8")
             for kind in ("js", "css")
         )
-        data = json.dumps(frames).replace("<", "\\u003c")  # or a title could end the script
+        data = script_json(frames)
         return HTML(
             f'<style>{style}</style><figure class="player">'
             f'<img src="{first["src"]}" alt="{escape(alt)}">'
@@ -108,16 +104,8 @@ class Explorer:
         )
 
 
-def _encode(figure: Figure, kind: str) -> bytes:
-    buffer = io.BytesIO()
-    options = {"quality": 82} if kind == "webp" else {"compress_level": 1}
-    figure.savefig(buffer, format=kind, pil_kwargs=options)
-    return buffer.getvalue()
-
-
 def _frame(figure: Figure) -> dict[str, str]:
-    pixels = base64.b64encode(_encode(figure, "webp")).decode()
-    return {"src": f"data:image/webp;base64,{pixels}", "text": lettering(figure)}
+    return {"src": inlined(figure), "text": lettering(figure)}
 
 
 def _widget(control: Control) -> tuple[ipywidgets.Widget, ipywidgets.Widget]:

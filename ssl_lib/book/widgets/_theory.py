@@ -1,4 +1,7 @@
-"""The explorers of §1 to §5."""
+"""The explorers of §1 to §5. Three of them draw the stills of the live figures.
+
+No chapter shows `descent` or `fronts`. They stay because they are released names.
+"""
 
 from functools import cache
 from itertools import islice

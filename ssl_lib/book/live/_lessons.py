@@ -1,0 +1,95 @@
+"""The playground's data sets, and its lessons. Their labels were picked to show their point."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._engine.types import Array
+from ...datasets import make_half_moons
+
+MOST = 1500
+SHEET = np.array([700, 400])  # as in sheet.js
+CLASSES = {"moons": 3, "rings": 3, "blobs": 4}
+
+
+def cloud(data: str, points: int = MOST) -> tuple[Array, Array]:
+    """The first points of a data set, as they lie on the sheet, and their classes in turn."""
+    rng, truth = np.random.default_rng(0), np.arange(MOST) % CLASSES[data]
+    if data == "moons":
+        X = make_half_moons(3, MOST // 3, noise=0.12)[0]
+        X = X[truth * (MOST // 3) + np.arange(MOST) // 3]
+    elif data == "rings":
+        angle = rng.uniform(0, 2 * np.pi, MOST)
+        X = (truth[:, None] + 1) * np.column_stack([np.cos(angle), np.sin(angle)])
+        X += rng.normal(0, 0.11, X.shape)
+    else:
+        centres = np.array([[0, 0], [-1.1, 0], [0.85, 0.6], [0.85, -0.6]])
+        X = rng.normal(centres[truth], 0.27)
+    scale = np.min((SHEET - 20) / np.ptp(X, axis=0))
+    X = SHEET / 2 + [scale, -scale] * (X - (X.min(axis=0) + X.max(axis=0)) / 2)  # y runs down
+    return X.astype(np.float32).astype(float)[:points], truth[:points]  # as the page has them
+
+
+class Lesson(NamedTuple):
+    lesson: str
+    title: str
+    sentence: str
+    data: str
+    neighbours: int
+    labels: list[int]
+    sweeps: int
+    points: int = 600
+
+
+LESSONS = [
+    Lesson(
+        "spread",
+        "Classes spread",
+        "Each class spreads from its labels until it meets another. Click a point to label it, "
+        "drag a label to move it, or click a label to remove it.",
+        data="moons",
+        neighbours=30,
+        labels=[71, 104, 232, 234, 316, 324],
+        sweeps=60,
+    ),
+    Lesson(
+        "early",
+        "When to stop",
+        "The fronts have met. Press Run to convergence, and watch the curve: they creep on, and "
+        "segregation ends worse than it stands now. Does that hold for new labels?",
+        data="moons",
+        neighbours=80,
+        labels=[123, 199, 323, 451, 531, 551],
+        sweeps=30,
+    ),
+    Lesson(
+        "uneven",
+        "Uneven labels",
+        "The middle blob has four labels, and the others one each. In Laplace learning it floods "
+        "its rivals, while Poisson learning holds. Remove three of the four, and see it recede.",
+        data="blobs",
+        neighbours=60,
+        labels=[68, 160, 184, 222, 229, 240, 551],
+        sweeps=1000,
+    ),
+    Lesson(
+        "rings",
+        "The graph matters",
+        "On this sparse graph a class travels round its ring, which takes many sweeps. Slide the "
+        "neighbours up: edges then bridge the gaps, and every method does worse.",
+        data="rings",
+        neighbours=15,
+        labels=[3, 38, 61, 70, 348, 421, 425, 434, 534],
+        sweeps=300,
+    ),
+    Lesson(
+        "draw",
+        "Draw your own",
+        "Pick a class and draw it on any panel; each comes with one label. Try two shapes joined "
+        "by a thin bridge, and see where the classes meet.",
+        data="drawn",
+        neighbours=15,
+        labels=[],
+        sweeps=300,
+    ),
+]

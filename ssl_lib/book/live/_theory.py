@@ -1,0 +1,62 @@
+"""The live figures of §1 to §5, each with its opening settings and a still picture of them."""
+
+import numpy as np
+from scipy import sparse
+
+from ... import calculus, projection, segregation
+from ..._engine.types import Weights
+from .. import plots, toys, widgets
+from ._figure import LiveFigure, pack
+
+
+def _edges(W: Weights) -> list[list[int]]:
+    return np.transpose(sparse.triu(W).nonzero()).tolist()
+
+
+def spikes(radius: float = 0.08) -> LiveFigure:
+    """Laplace and Poisson learning on a square, with two labels to move."""
+    X, y = toys.two_labels(side := 25)
+    labelled = [int(np.argmax(y == c)) for c in (0, 1)]
+    settings = {"packed": pack(X), "labelled": labelled, "radius": radius}
+    return LiveFigure("theory/spikes.js", settings, widgets.spikes.draw(radius, side))
+
+
+def star(centre: float = 1.5, top: float = 1, left: float = 0) -> LiveFigure:
+    """A function on a star, with its gradient, Laplacian and energy."""
+    X, W, _ = toys.star(4)
+    values = [centre, top, left, 0, 1]
+    settings = {"points": np.rint(X).astype(int).tolist(), "edges": _edges(W), "values": values}
+    return LiveFigure("theory/star.js", settings, widgets.derivatives.draw(centre, top, left))
+
+
+def path(front: int = 2) -> LiveFigure:
+    """Gradient projection on a path, of which class 0 starts with the first `front` nodes."""
+    X, W, y = toys.path(n := 14)  # a length at which no front ends on a tie
+    x = np.arange(n)
+    start = np.column_stack([(front - x) / front, (x + 1 - front) / (n - front)]).clip(0)
+    states = {
+        "The start": start,
+        "Where it ends": projection.descend(W, y, start).u,
+        "The least energy": calculus.minimisers(W, y)[0],
+    }
+    titled = {f"{name}: J = {calculus.energy(W, u):.3f}": u for name, u in states.items()}
+    settings = {"edges": _edges(W), "y": y.tolist(), "front": front}
+    return LiveFigure("theory/path.js", settings, plots.small_graphs(X, W, y, titled))
+
+
+def pitchfork(epsilon: float = 1 / 64) -> LiveFigure:
+    """The rounds of penalization on the 4-cycle, beside its solutions."""
+    _, W, y = toys.four_cycle()
+    settings = {"edges": _edges(W), "y": y.tolist(), "epsilon": epsilon}
+    still = widgets.bifurcation.draw(epsilon, "simultaneous")
+    return LiveFigure("theory/pitchfork.js", settings, still)
+
+
+def spider(heights: tuple[float, float, float] = (0.95, 0.15, 0.2)) -> LiveFigure:
+    """The mean of three neighbours on a spider, one on each leg at first."""
+    neighbours = np.diag(heights)
+    (mean,) = segregation.compete(neighbours.mean(axis=0, keepdims=True))
+    still, (ax,) = plots.canvas(height=2.8)
+    plots.spider(ax, neighbours, mean, f"Heights {list(heights)}: mean at {mean.max():.1f}")
+    settings = {"edges": _edges(toys.star(3)[1]), "heights": heights}
+    return LiveFigure("theory/spider.js", settings, still)

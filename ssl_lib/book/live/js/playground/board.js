@@ -1,0 +1,129 @@
+// The points and their labels, and every edit that the reader can make to them.
+
+import { nearest, unpack } from "../numerics/points.js";
+/** @import { Point } from "../numerics/graph.js" */
+/** @import { Cloud } from "./sheet.js" */
+/** @import { State } from "./state.js" */
+import { clamp } from "../ui/dom.js";
+import { DAB, HEIGHT, spray, WIDTH } from "./sheet.js";
+import { DRAWN, MOST_LABELS } from "./state.js";
+
+/**
+ * The data sets. Their classes take turns, so that the first few points are a fair sample.
+ * @typedef {Record<string, { packed: string, classes: number }>} Shapes
+ */
+/** @typedef {Cloud & { y: number[], neighbours: number }} Problem */
+
+export class Board {
+  /** @type {Cloud} */
+  cloud = { points: [], truth: [] };
+
+  /**
+   * @param {Shapes} shapes
+   * @param {State} state
+   */
+  constructor(shapes, state) {
+    this.shapes = shapes;
+    this.state = state;
+    this.#scatter();
+  }
+
+  #scatter() {
+    const { data, points: n, drawing } = this.state;
+    if (data === DRAWN) {
+      this.cloud = spray(drawing);
+    } else {
+      const { packed, classes } = this.shapes[data];
+      const points = unpack(packed).slice(0, n);
+      this.cloud = { points, truth: points.map((_, x) => x % classes) };
+    }
+  }
+
+  /** @returns {Problem} */
+  get problem() {
+    const y = this.cloud.truth.map(() => -1);
+    for (const x of this.state.labels) y[x] = this.cloud.truth[x];
+    return { ...this.cloud, y, neighbours: this.state.neighbours };
+  }
+
+  /**
+   * The labelled point within reach of a place, or -1.
+   * @param {Point} place
+   * @param {number} reach
+   */
+  labelAt(place, reach) {
+    return nearest(this.cloud.points, place, (x) => this.state.labels.includes(x), reach);
+  }
+
+  /**
+   * Label the free point nearest to a place, instead of `old` if that is given. Returns it, or -1.
+   * @param {Point} place
+   */
+  label(place, old = -1) {
+    const others = this.state.labels.filter((x) => x !== old);
+    const x = nearest(this.cloud.points, place, (x) => !others.includes(x));
+    if (x < 0 || others.length === MOST_LABELS) return -1;
+    this.state.labels = [...others, x];
+    return x;
+  }
+
+  /** @param {number} old */
+  unlabel(old) {
+    this.state.labels = this.state.labels.filter((x) => x !== old);
+  }
+
+  /** Draw the labels again: as many of each class as now, and at least one. */
+  shuffle() {
+    const { truth } = this.cloud;
+    const drawn = [...new Set(truth)].flatMap((i) => {
+      const count = this.state.labels.filter((x) => truth[x] === i).length || 1;
+      const left = [...truth.keys()].filter((x) => truth[x] === i);
+      const take = () => left.splice(Math.floor(Math.random() * left.length), 1)[0];
+      return Array.from({ length: count }, take);
+    });
+    this.state.labels = drawn.slice(0, MOST_LABELS);
+  }
+
+  /** @param {string} data */
+  choose(data) {
+    Object.assign(this.state, { data, labels: [] });
+    this.#scatter();
+    this.shuffle();
+  }
+
+  /**
+   * Take more or fewer points. Each label stays, or moves to the nearest point of its class.
+   * @param {number} n
+   */
+  resize(n) {
+    const { points, truth } = this.cloud;
+    this.state.points = n;
+    this.#scatter();
+    /** @param {number} old */
+    const heir = (old) => nearest(this.cloud.points, points[old], (x) => truth[x] === truth[old]);
+    this.state.labels = [...new Set(this.state.labels.map(heir))];
+  }
+
+  /**
+   * Add a dab, unless the drawing is full. The first of each class comes with a label.
+   * @param {number} brush
+   * @param {Point} place
+   */
+  paint(brush, [x, y]) {
+    const { drawing, labels } = this.state;
+    if (drawing.length === DAB.most) return false;
+    if (drawing.every((dab) => dab.brush !== brush) && labels.length < MOST_LABELS) {
+      this.state.labels = [...labels, this.cloud.points.length];
+    }
+    /** @type {(value: number, most: number) => number} */
+    const inside = (value, most) => Math.round(clamp(value, DAB.radius, most - DAB.radius));
+    drawing.push({ brush, at: [inside(x, WIDTH), inside(y, HEIGHT)] });
+    this.#scatter();
+    return true;
+  }
+
+  erase() {
+    this.state.drawing = [];
+    this.choose(DRAWN);
+  }
+}

@@ -1,0 +1,157 @@
+// Play, pause, step and run to convergence, over frames that are computed as they are needed.
+
+import { button, row, short, slider } from "./dom.js";
+
+/** @typedef {{ sweep: number, settled: boolean }} Timed */
+/**
+ * @template F
+ * @typedef {(sweep: number, signal: AbortSignal) => Promise<F>} Source
+ */
+
+/** The sweeps at which a run stops to look: every one at first, then ten in each decade. */
+const RUNGS = [
+  ...Array(10).keys(),
+  ...[1, 10, 100, 1000].flatMap((n) => [10, 12, 15, 20, 25, 30, 40, 50, 60, 80].map((m) => m * n)),
+  100_000,
+];
+export const LIMIT = RUNGS[RUNGS.length - 1];
+
+/** @param {number} ms */
+export const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const calm = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
+
+/** @template {Timed} F */
+export class Player {
+  /** The sweep that the reader asked for. It outlasts a change of the problem. */
+  goal = 0;
+  /** @type {Source<F> | undefined} */
+  #source;
+  /** @type {Source<F> | undefined} */
+  #waiting;
+  /** @type {Map<number, F>} */
+  #frames = new Map();
+  /** @type {F | undefined} */
+  #shown;
+  #run = new AbortController();
+  #following = false;
+  #moving = false;
+
+  /**
+   * @param {object} view
+   * @param {(frame: F, all: F[]) => void} view.draw
+   * @param {(frame: F) => void} view.rest Called when a run ends or is paused.
+   * @param {(error: unknown) => void} view.fail
+   */
+  constructor(view, limit = LIMIT) {
+    this.view = view;
+    this.limit = limit;
+    this.toggle = button("Play", () => (this.#moving ? this.#pause() : this.#play()));
+    this.slider = slider("Sweep", 0, RUNGS.indexOf(limit), (at) => this.#go(0, RUNGS[at], false));
+    const step = () => {
+      const next = Math.min((this.#shown?.sweep ?? -1) + 1, limit);
+      this.#go(next, next, false);
+    };
+    this.element = row(
+      this.toggle,
+      button("Step", step),
+      button("Run to convergence", () => this.#go(0, limit, false)),
+      this.slider.element,
+    );
+  }
+
+  /**
+   * Take a new problem, and go from its start to the goal: in view, if `replay`.
+   * @param {Source<F>} source
+   */
+  load(source, replay = true) {
+    this.stop();
+    this.#source = source;
+    return this.#go(0, this.goal, replay && !calm());
+  }
+
+  /**
+   * The same during a drag: straight to the goal, and giving each problem a moment to get there.
+   * @param {Source<F>} source
+   */
+  async follow(source) {
+    this.#waiting = source;
+    if (this.#following) return;
+    this.#following = true;
+    while (this.#waiting) await Promise.race([this.load(this.#waiting, false), wait(60)]);
+    this.#following = false;
+  }
+
+  /** Drop the problem. */
+  stop() {
+    this.#run.abort();
+    this.#source = this.#waiting = this.#shown = undefined;
+    this.#frames = new Map();
+    this.#setMoving(false);
+  }
+
+  #play() {
+    const at = this.#shown;
+    this.#go(!at || at.settled || at.sweep === this.limit ? 0 : at.sweep + 1, this.limit, true);
+  }
+
+  #pause() {
+    const at = this.#shown?.sweep ?? 0;
+    this.#go(at, at, false);
+  }
+
+  /** @param {boolean} moving */
+  #setMoving(moving) {
+    this.#moving = moving;
+    this.toggle.textContent = moving ? "Pause" : "Play";
+  }
+
+  /**
+   * Visit the rungs between two sweeps, until a frame has settled.
+   * @param {number} from
+   * @param {number} to
+   * @param {boolean} paced Whether to dwell on each. If not, only a long run shows its progress.
+   */
+  async #go(from, to, paced) {
+    if (!this.#source) return;
+    this.#run.abort();
+    this.#run = new AbortController();
+    this.goal = to;
+    const { signal } = this.#run;
+    if (paced || to === this.limit) this.#setMoving(true);
+    let shownAt = performance.now();
+    try {
+      for (const sweep of [...RUNGS.filter((rung) => from <= rung && rung < to), to]) {
+        const known = this.#frames.get(sweep);
+        const frame = known ?? (await this.#source(sweep, signal));
+        signal.throwIfAborted();
+        this.#frames.set(sweep, frame);
+        const last = sweep === to || frame.settled;
+        if (last || paced || performance.now() - shownAt > (calm() ? 1000 : 70)) {
+          this.#show(frame, last);
+          shownAt = performance.now();
+        }
+        if (last) return;
+        if (paced) await wait(calm() ? 600 : 130);
+        signal.throwIfAborted();
+      }
+    } catch (error) {
+      if (signal.aborted) return;
+      this.#setMoving(false);
+      this.view.fail(error);
+    }
+  }
+
+  /**
+   * @param {F} frame
+   * @param {boolean} last
+   */
+  #show(frame, last) {
+    this.#shown = frame;
+    this.#setMoving(!last);
+    const rung = RUNGS.findLastIndex((sweep) => sweep <= frame.sweep);
+    this.slider.show(rung, short(frame.sweep));
+    const all = [...this.#frames.values()].sort((a, b) => a.sweep - b.sweep);
+    this.view.draw(frame, all);
+    if (last) this.view.rest(frame);
+  }
+}

@@ -1,0 +1,125 @@
+"""The live figures of the theory chapters, dragged and keyed, against the library's numbers."""
+
+import re
+
+import numpy as np
+import pytest
+from chromium import drag
+from playwright.sync_api import expect
+
+from ssl_lib import baselines, calculus, penalization, projection, segregation
+from ssl_lib.book import live, toys
+from ssl_lib.graphs import epsilon_graph
+from tools.browser import write_page
+
+pytestmark = pytest.mark.browser
+
+
+@pytest.fixture
+def mount(new_page, tmp_path):
+    """A function from a figure to its page, its handles and the sentence under it."""
+    page = new_page(800, reduced_motion="reduce")
+
+    def open_figure(figure):
+        page.goto(write_page(tmp_path / "page.html", figure.html("", "")))
+        return page, page.locator(".live-handle"), page.get_by_role("status")
+
+    yield open_figure
+    assert page.problems == []
+
+
+def centre(handle):
+    box = handle.bounding_box()
+    return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
+
+
+def values(handles):
+    return np.array([float(handle.get_attribute("aria-valuenow")) for handle in handles.all()])
+
+
+def numbers(sentence):
+    return [float(found) for found in re.findall(r"-?\d+(?:\.\d+)?", sentence.replace("−", "-"))]
+
+
+def test_the_spikes(mount):
+    page, handles, status = mount(live.spikes())
+    page.get_by_label("Radius").fill("30")
+    drag(page, centre(handles.first), centre(handles.first) + [-90, 300])
+    handles.last.press("ArrowUp")
+    X, y = toys.two_labels(25)
+    labelled = values(handles).astype(int)
+    assert labelled[1] == np.argmax(y == 1) + 25 and labelled[0] < 2
+
+    W, y = epsilon_graph(X, 0.3), np.full(len(X), -1)
+    y[labelled] = 0, 1
+    methods = baselines.laplace, baselines.poisson
+    wins = [round(100 * np.mean(f(W, y).u.argmax(axis=1) == 0)) for f in methods]
+    assert numbers(status.inner_text()) == [*calculus.degree(W)[labelled], 0, *wins]
+
+
+def test_the_star(mount):
+    page, handles, status = mount(live.star())
+    drag(page, centre(handles.first), centre(handles.first) + [0, 300])
+    handles.nth(2).press("ArrowUp")
+    f, W = values(handles), toys.star(4)[1]
+    assert f.tolist() == [-1, 1, 0.1, 0, 1]
+    Lf, *_, energy, product = numbers(status.inner_text())
+    assert Lf == pytest.approx((calculus.laplacian(W) @ f)[0])
+    assert energy == product == pytest.approx(calculus.energy(W, f[:, None]))
+    page.get_by_role("button", name="mean").click()
+    expect(status).to_contain_text("Lf = 0.")
+
+
+def test_the_path_from_every_start(mount):
+    page, handle, status = mount(live.path())
+    _, W, y = toys.path(n := 14)
+    least, x, pinned = calculus.energy(W, calculus.minimisers(W, y)[0]), np.arange(n), 0
+    drag(page, centre(handle), [0, centre(handle)[1]])
+    for front in range(1, n):
+        expect(handle).to_have_attribute("aria-valuenow", str(front))
+        start = np.column_stack([(front - x) / front, (x + 1 - front) / (n - front)]).clip(0)
+        u = projection.descend(W, y, start).u
+        J, (left, right) = calculus.energy(W, u), np.count_nonzero(u, axis=0)
+        pinned += (stuck := least + 1e-6 < J)
+        verdict = (
+            f"The front is pinned: the least is {least:.3f}." if stuck else "That is the least."
+        )
+        expect(status).to_have_text(
+            f"At rest, the split is {left} and {right}, with J = {J:.3f}. {verdict}"
+        )
+        handle.press("ArrowRight")
+    assert 0 < pinned < n - 1
+
+
+def test_the_pitchfork(mount):
+    page, handle, status = mount(live.pitchfork())
+    _, W, y = toys.four_cycle()
+    expect(status).to_contain_text(re.compile("below 1/32.* but "))
+    page.get_by_label("Update").select_option("sequential")
+    heights = penalization.solve(W, y, 1 / 64).u[1]
+    expect(status).to_contain_text(f"agree, with the heights {heights[0]:.3f} and {heights[1]:.3f}")
+
+    page.get_by_label("Update").select_option("simultaneous")
+    for _ in range(8):
+        handle.press("ArrowRight")
+    expect(status).to_contain_text("exactly 1/32")
+    drag(page, centre(handle), centre(handle) + [60, 0])
+    height = penalization.solve(W, y, values(handle)[0], "simultaneous").u[1, 0]
+    expect(status).to_contain_text(re.compile(f"above 1/32.* {height:.3f} and {height:.3f}"))
+
+
+def test_the_spider(mount):
+    page, handles, status = mount(live.spider())
+
+    def mean(legs):
+        neighbours = np.eye(3)[legs] * values(handles)[:, None]
+        return segregation.compete(neighbours.mean(axis=0, keepdims=True))[0]
+
+    assert numbers(status.inner_text()) == [0, pytest.approx(mean([0, 1, 2])[0], abs=5e-4)]
+    drag(page, centre(handles.nth(1)), centre(handles.nth(1)) + [-95, 55])
+    assert not mean([0, 1, 2]).any()
+    expect(status).to_contain_text("sticks at the centre")
+    handles.first.press("ArrowLeft")
+    assert numbers(status.inner_text()) == [1, pytest.approx(mean([1, 1, 2])[1], abs=5e-4)]
+    drag(page, centre(handles.nth(1)), centre(handles.last) + [130, 75])
+    expect(handles.nth(1)).to_have_attribute("aria-valuetext", "class 2, height 1")

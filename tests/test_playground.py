@@ -1,0 +1,284 @@
+"""The playground, opened from a file and used by mouse, finger, keyboard and link."""
+
+import re
+from urllib.parse import parse_qsl, quote, urlsplit
+
+import numpy as np
+import pytest
+from chromium import drag, on_sheet, shown_scores
+from playwright.sync_api import expect
+
+from ssl_lib.book.live import Playground
+from ssl_lib.book.live._lessons import LESSONS, cloud
+from tools.browser import write_page
+
+pytestmark = pytest.mark.browser
+
+X = cloud("moons", 600)[0]
+OPENING = LESSONS[0]
+
+
+class Reader:
+    def __init__(self, page):
+        self.page = page
+        self.status, self.notice = page.get_by_role("status"), page.get_by_role("alert")
+        self.scores, self.panel = page.locator(".live-title b"), page.locator("canvas").last
+        self.sweep = page.locator("[aria-label=Sweep] + span")
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def at(self, point):
+        return on_sheet(self.panel, point)
+
+    def state(self):
+        """What the address says, once the sweeps rest."""
+        expect(self.status).not_to_have_text(re.compile("^(Computing…)?$"))
+        self.press("Copy link")
+        fragment = urlsplit(self.page.evaluate("location.href")).fragment
+        return dict(parse_qsl(fragment, keep_blank_values=True))
+
+    def labels(self):
+        return sorted(int(x) for x in self.state()["labels"].split(".") if x)
+
+    def expect_labels(self, labels):
+        assert self.labels() == sorted(labels)
+        expect(self.scores).to_have_text(shown_scores(labels, OPENING.sweeps))
+
+    def picture(self):
+        """The panel's pixels, after the next paint."""
+        return self.panel.evaluate(
+            "canvas => new Promise(requestAnimationFrame).then(() => canvas.toDataURL())"
+        )
+
+    def curve_length(self):
+        curve = self.page.locator(".live-accuracy").last
+        return curve.evaluate("curve => curve.points.length")
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    figure = Playground().figure().html("", "") + '<p style="height: 200vh">'
+    return write_page(tmp_path_factory.mktemp("playground") / "page.html", figure)
+
+
+@pytest.fixture
+def visit(new_page, address):
+    """A function that opens the playground at a link. Nothing may go wrong, or be fetched."""
+    pages, requests = [], []
+
+    def open_link(state="", width=800, reduced_motion="reduce", **options):
+        pages.append(page := new_page(width, 1100, reduced_motion=reduced_motion, **options))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(f"{address}#{state}")
+        reader = Reader(page)
+        expect(reader.status).to_have_text(re.compile(r"\.$"))
+        return reader
+
+    yield open_link
+    assert [problem for page in pages for problem in page.problems] == []
+    assert {url for url in requests if not url.startswith("blob:")} == {address}
+
+
+def test_the_mouse_adds_removes_and_moves_a_label(visit):
+    reader = visit("labels=0.1.2")
+    reader.expect_labels([0, 1, 2])
+    before = reader.picture()
+    reader.page.mouse.click(*reader.at(X[5]))
+    reader.expect_labels([0, 1, 2, 5])
+    assert reader.picture() != before
+    reader.page.mouse.click(*on_sheet(reader.page.locator("canvas").first, X[5]))
+    reader.expect_labels([0, 1, 2])
+    assert reader.picture() == before
+    drag(reader.page, reader.at(X[2]), reader.at(X[0]), reader.at(X[5]))  # across another label
+    reader.expect_labels([0, 1, 5])
+
+
+def test_a_finger_taps_and_drags_labels_and_still_scrolls_the_page(visit):
+    reader = visit("labels=0.1", width=390, has_touch=True)
+    page, screen = reader.page, reader.page.context.new_cdp_session(reader.page)
+
+    def swipe(start, end):
+        places = [[{"x": x, "y": y}] for x, y in np.linspace(start, end, 8).tolist()]
+        for kind, touches in zip(["Start", *["Move"] * 7, "End"], [*places, []], strict=True):
+            screen.send(
+                "Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": touches}
+            )
+
+    page.touchscreen.tap(*reader.at(X[2]))
+    reader.expect_labels([0, 1, 2])
+    swipe(reader.at(X[2]), reader.at(X[5]))
+    reader.expect_labels([0, 1, 5])
+    page.touchscreen.tap(*reader.at(X[5]))
+    reader.expect_labels([0, 1])
+    assert page.evaluate("scrollY") == 0
+    swipe(reader.at([680, 380]), reader.at([680, 20]))
+    page.wait_for_function("scrollY > 0")
+    reader.expect_labels([0, 1])
+
+
+def test_the_keyboard_adds_carries_and_removes_a_label(visit):
+    reader = visit("labels=0.1")
+    fields = reader.page.get_by_role("application")
+
+    def nearest(place):
+        return int(np.linalg.norm(X - place, axis=1).argmin())
+
+    reader.page.get_by_label("Neighbours").press("Tab")
+    expect(fields).to_be_focused()
+    for key in ("ArrowRight", "ArrowRight", "ArrowDown", "Enter"):
+        fields.press(key)
+    reader.expect_labels([0, 1, first := nearest([390, 220])])
+    for _ in range(3):
+        fields.press("Shift+ArrowRight")
+    reader.expect_labels([0, 1, nearest(X[first] + [60, 0])])
+    fields.press("Space")
+    reader.expect_labels([0, 1])
+
+
+def test_step_play_pause_and_converge(visit):
+    reader = visit("sweeps=0", reduced_motion="no-preference")
+    for sweep in (1, 2):
+        reader.press("Step")
+        expect(reader.status).to_contain_text(f"Sweep {sweep}.")
+        expect(reader.scores).to_have_text(shown_scores(OPENING.labels, sweep))
+        assert reader.curve_length() == sweep + 1
+
+    reader.press("Play")
+    expect(reader.sweep).not_to_have_text("2")
+    reader.press("Pause")
+    paused, length = int(reader.state()["sweeps"]), reader.curve_length()
+    reader.page.wait_for_timeout(500)
+    expect(reader.sweep).to_have_text(f"{paused:,}")
+    expect(reader.scores).to_have_text(shown_scores(OPENING.labels, paused))
+    assert length > 3
+
+    reader.press("Run to convergence")
+    expect(reader.status).to_contain_text("All four have converged")
+    expect(reader.scores).to_have_text(shown_scores(OPENING.labels, 20_000))
+    assert reader.curve_length() > length
+    reader.page.get_by_label("Sweep", exact=True).press("Home")
+    expect(reader.scores).to_have_text(["0.0%"] * 4)
+
+
+def test_a_run_to_convergence_says_when_stopping_would_have_won(visit):
+    reader = visit("lesson=early")
+    reader.press("Run to convergence")
+    expect(reader.status).to_contain_text("All four have converged")
+    end, best = map(float, re.findall(r"([\d.]+)%", reader.status.inner_text()))
+    assert best > end + 3
+
+
+def test_a_long_run_gives_way_to_the_reader(visit):
+    reader = visit("data=rings&points=1500&neighbours=100&labels=0.1.2")
+    # Done in one turn of the page, the run would end before the timer could pause it.
+    reader.page.get_by_role("button", name="Run to convergence").evaluate(
+        "run => { run.click(); setTimeout(() => run.parentNode.firstChild.click(), 20) }"
+    )
+    expect(reader.page.get_by_role("button", name="Play")).to_be_visible()
+    expect(reader.status).to_contain_text("Sweep")
+
+
+@pytest.mark.parametrize(("motion", "plays"), [("no-preference", True), ("reduce", False)])
+def test_a_change_replays_the_sweeps_unless_motion_is_reduced(visit, motion, plays):
+    reader = visit("sweeps=4&points=300", reduced_motion=motion)
+    reader.sweep.evaluate(
+        """readout => {
+          window.seen = [];
+          const observer = new MutationObserver(() => seen.push(readout.textContent));
+          observer.observe(readout, { childList: true });
+        }"""
+    )
+    reader.press("New labels")
+    assert reader.state()["sweeps"] == "4"
+    assert reader.page.evaluate("seen") == (list("01234") if plays else ["4"])
+
+
+def test_the_data_the_size_and_the_neighbours(visit):
+    reader = visit()
+    reader.page.get_by_label("Data").select_option("blobs")
+    reader.page.get_by_label("Points", exact=True).select_option("300")
+    reader.page.get_by_label("Neighbours").fill("12")
+    labels = reader.labels()
+    assert sorted(x % 4 for x in labels) == [0, 1, 2, 3]
+    expect(reader.scores).to_have_text(shown_scores(labels, OPENING.sweeps, "blobs", 12, 300))
+    reader.press("Clear labels")
+    expect(reader.status).to_contain_text("Click a point")
+    expect(reader.scores).to_have_text(["–"] * 4)
+
+
+def test_every_lesson_shows_its_sentence_and_the_librarys_scores(visit):
+    reader = visit()
+    for lesson in LESSONS:
+        reader.press(lesson.title)
+        expect(reader.page.get_by_text(lesson.sentence)).to_be_visible()
+        expect(reader.page.get_by_role("button", pressed=True).first).to_have_text(lesson.title)
+        if lesson.labels:
+            scores = shown_scores(lesson.labels, lesson.sweeps, lesson.data, lesson.neighbours)
+            expect(reader.scores).to_have_text(scores)
+
+
+def test_a_drawing_is_learnt_and_travels_in_the_link(visit):
+    reader = visit("lesson=draw")
+    drag(reader.page, reader.at([100, 80]), reader.at([300, 80]))
+    reader.press("Class 2")
+    drag(reader.page, reader.at([100, 300]), reader.at([300, 300]))
+    expect(reader.scores).to_have_text(["100.0%"] * 4)
+    reader.press("Place labels")
+    reader.page.mouse.click(*reader.at([100, 300]))
+    expect(reader.status).to_contain_text("No chain of edges leads from a label to 90 points.")
+
+    # The address follows by itself, with no need to press Copy link.
+    reader.page.wait_for_url(re.compile("labels=0&drawing="))
+    other = visit(urlsplit(reader.page.url).fragment)
+    assert other.status.inner_text() == reader.status.inner_text()
+    assert other.picture() == reader.picture()
+    other.press("Erase")
+    assert other.state()["drawing"] == ""
+
+
+def test_the_fullest_drawing_fits_in_a_link_and_takes_no_more(visit):
+    labels = ".".join(map(str, range(1400, 1500)))
+    reader = visit(f"lesson=draw&sweeps=1&labels={labels}&drawing={'0a05k' * 250}")
+    expect(reader.notice).to_be_hidden()
+    reader.page.mouse.click(*reader.at([50, 50]))
+    assert len(reader.state()["drawing"]) == 5 * 250
+
+
+def test_a_link_followed_on_the_open_page_is_taken_up(visit):
+    reader = visit()
+    reader.page.evaluate("location.hash = 'labels=0.1.2'")
+    expect(reader.scores).to_have_text(shown_scores([0, 1, 2], OPENING.sweeps))
+    reader.page.evaluate("location.hash = 'a-heading'")
+    reader.expect_labels([0, 1, 2])
+
+
+MARKUP = "<img src=x onerror=alert(1)>"
+BAD_LINKS = {
+    "lesson=nonesuch": "“nonesuch” will not do for lesson",
+    "data=constructor": "for data",
+    "points=601": "for points",
+    "points=999999": "for points",
+    "neighbours=1": "for neighbours",
+    "neighbours=NaN": "for neighbours",
+    "neighbours=": "for neighbours",
+    "sweeps=1e9": "for sweeps",
+    "sweeps=-1": "for sweeps",
+    "labels=600": "for labels",
+    "labels=%E0%A4%A": "for labels",
+    "labels=" + ".".join(map(str, range(101))): "for labels",
+    "lesson=draw&drawing=0a05": "for drawing",
+    "lesson=draw&drawing=9a05k": "for drawing",
+    "lesson=draw&drawing=0zz5k": "for drawing",
+    "lesson=draw&drawing=" + "0a05k" * 251: "for drawing",
+    "labels=" + "1." * 100_000: "over 2500 characters",
+    f"lesson={quote(MARKUP)}": MARKUP,
+}
+
+
+@pytest.mark.parametrize("state", BAD_LINKS, ids=lambda state: state[:30])
+def test_a_bad_link_falls_back_to_a_lesson_and_says_why(visit, state):
+    reader = visit(state)
+    expect(reader.notice).to_contain_text(BAD_LINKS[state])
+    assert reader.notice.locator("*").count() == 0
+    reader.expect_labels(OPENING.labels)
