@@ -20,7 +20,7 @@ from ssl_lib import Graph
 from ssl_lib._engine.threads import cores
 from ssl_lib.datasets import load_mnist
 
-from . import limits, peers, scaling
+from . import limits, peers, playground, scaling
 from .measure import once
 
 FOLDER = Path(__file__).parents[1] / "data" / "benchmarks"
@@ -72,4 +72,5 @@ if __name__ == "__main__":
         "limits.csv",
         chain(limits.one_point(), limits.many_classes(mnist), limits.sweep(mnist)),
     )
+    store("playground.csv", playground.changes())
     store("scaling.csv", scaling.growth())
