@@ -1,5 +1,6 @@
 """The rendered book, in Chromium."""
 
+import re
 import threading
 from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -7,7 +8,7 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 from bs4 import BeautifulSoup
-from chromium import raw_markup, unavailable
+from chromium import assert_answers_keys, raw_markup, unavailable
 from playwright.sync_api import expect
 
 from tools.pages import BOOK, NOTEBOOKS, ROOT
@@ -16,7 +17,11 @@ pytestmark = pytest.mark.browser
 
 HTML = ROOT / "_build" / "html"
 PAGES = sorted(path.stem for path in [*NOTEBOOKS, *BOOK.glob("*.md")])
-WITH_PLAYERS = [path.stem for path in NOTEBOOKS if path.stem != "speed"]
+WITH_PLAYERS = ["half_moons", "mnist", "beyond", "auto", "your_data"]
+LIVE = [
+    *("index", "learning_on_graphs", "calculus", "projection"),
+    *("penalization", "segregation", "half_moons"),
+]
 
 
 @pytest.fixture(scope="module")
@@ -96,3 +101,43 @@ def test_every_control_of_a_player_changes_the_picture(page, site, name):
         else:
             control.press("End" if control.input_value() == "0" else "Home")
         assert image.get_attribute("src") != before
+
+
+@pytest.mark.parametrize("name", LIVE)
+def test_a_live_figure_runs_from_a_file_and_prints_as_a_still(new_page, site, name):
+    page = new_page(reduced_motion="reduce")
+    page.goto((HTML / "book" / f"{name}.html").as_uri())
+    body, still = page.locator(".live-body"), page.locator(".live > img")
+    assert_answers_keys(body)
+    expect(still).to_be_hidden()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert body.evaluate("body => body.scrollWidth <= body.clientWidth")
+    # From a file, the theme's preloading of its icons is refused. They still show.
+    assert [text for text in page.problems if not re.search("fontawesome|ERR_FAILED", text)] == []
+
+    assert urlsplit(page.url).path.endswith(f"/{name}.html")  # the theme's arrow keys turn pages
+
+    page.emulate_media(media="print")
+    expect(body).to_be_hidden()
+    expect(still).to_be_visible()
+
+
+@pytest.mark.parametrize("name", LIVE)
+def test_without_javascript_a_still_stands_in(new_page, site, name):
+    page = new_page(java_script_enabled=False)
+    page.goto(f"{site}/book/{name}.html")
+    expect(page.locator(".live > img")).to_be_visible()
+    expect(page.locator(".live-body")).to_have_count(0)
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_a_live_figure_takes_the_ink_of_the_theme(new_page, site, theme):
+    page = new_page(color_scheme=theme, reduced_motion="reduce")
+    page.goto(f"{site}/book/index.html")
+    expect(page.locator(".live-status")).to_contain_text("scores")
+    for part, ink in {"svg text": "fill", "button": "color", "select": "color"}.items():
+        colour = page.locator(f".live-body {part}").first.evaluate(
+            f"e => getComputedStyle(e).{ink}"
+        )
+        levels = [int(level) for level in re.findall(r"\d+", colour)[:3]]
+        assert min(levels) > 180 if theme == "dark" else max(levels) < 80

@@ -10,9 +10,10 @@ import sys
 import time
 
 import pytest
-from chromium import raw_markup
+from chromium import assert_answers_keys, drag, on_sheet, raw_markup, shown_scores
 from playwright.sync_api import expect
 
+from ssl_lib.book.live._lessons import cloud
 from tools.pages import BOOK, NOTEBOOKS, cells, checks
 
 pytestmark = pytest.mark.browser
@@ -94,13 +95,23 @@ def assert_player_plays(notebook):
     expect(picture).not_to_have_attribute("src", before)
 
 
+def assert_figure_lives(notebook):
+    assert_answers_keys(notebook.locator(".live-body:visible"))
+    expect(notebook.locator(".live > img")).to_be_hidden()
+
+
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_chapter_reads_and_plays_before_and_after_run_all(page, lab, path):
-    notebook, plays = lab(path.stem), path.stem != "speed"
+    notebook, stored = lab(path.stem), path.read_text("utf-8")
+    plays, lives = (f'class=\\"{kind}\\"' in stored for kind in ("player", "live"))
     assert_reads_like_its_page(notebook, path)
-    if plays:
+    if path.stem != "speed":
         assert [cell.id for cell in cells(path) if cell.cell_type == "code"][1] == "explorer"
+        assert plays or lives
+    if plays:
         assert_player_plays(notebook)
+    if lives:
+        assert_figure_lives(notebook)
 
     page.evaluate("() => { window.run = jupyterapp.commands.execute('notebook:run-all-cells') }")
     more = notebook.locator(".jupyter-widget-Collapse-header")
@@ -110,12 +121,42 @@ def test_a_chapter_reads_and_plays_before_and_after_run_all(page, lab, path):
     assert page.evaluate("window.run") is True
     assert notebook.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
     assert_reads_like_its_page(notebook, path)
+    if lives:
+        assert_figure_lives(notebook)
     if plays:
         more.click()
         picture = notebook.locator("img.widget-image")
         before = picture.get_attribute("src")
         notebook.locator(".noUi-handle").first.press("ArrowRight")
         expect(picture).not_to_have_attribute("src", before)
+
+
+def test_the_kernel_computes_the_playground_and_sees_its_labels(page, lab):
+    notebook, address = lab("index"), page.url
+    run = f"""async code => {{
+      const asked = {WIDGET}.sessionContext.session.kernel.requestExecute({{ code }});
+      return (await asked.done).content.status;
+    }}"""
+    assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')") is True
+    widget = notebook.locator(".live-kernel")
+    expect(widget.get_by_role("status")).to_contain_text("Sweep 60.")
+    expect(notebook.locator(".live:visible")).to_have_count(1)
+
+    X, panel = cloud("moons")[0], widget.locator("canvas").last
+    widget.get_by_role("button", name="Clear labels").click()
+    for x in (0, 1, 2):
+        page.mouse.click(*on_sheet(panel, X[x]))
+    drag(page, on_sheet(panel, X[2]), on_sheet(panel, X[5]))
+    expect(widget.locator(".live-title b")).to_have_text(shown_scores([0, 1, 5], 60))
+    expect(widget.get_by_role("status")).to_contain_text("Sweep 60.")
+    labelled = "assert (playground.y >= 0).nonzero()[0].tolist() == [0, 1, 5]"
+    assert page.evaluate(run, labelled) == "ok"
+    assert page.url == address
+
+    # Were the page computing, it would not miss the library.
+    assert page.evaluate(run, "import ssl_lib; del ssl_lib.baselines.laplace_steps") == "ok"
+    widget.get_by_role("button", name="Step").click()
+    expect(widget.get_by_role("alert")).to_contain_text("laplace_steps")
 
 
 def test_an_untrusted_chapter_shows_its_numbers_and_links_to_a_cell(page, lab):

@@ -54,14 +54,14 @@ def test_an_unexecuted_cell_goes_red():
 
 @pytest.mark.slow
 def test_stale_numbers_go_red_under_nbval(tmp_path):
-    """In a sentence, swapped; in a caption; in a figure; in a player's frame."""
+    """In a sentence, swapped; in a caption; in a figure; in a live figure's still."""
     notebook = nbformat.read(BOOK / "projection.ipynb", 4)
     wanted = ("setup", "explorer", "stuck-figure", "starts", "reached")
     setup, explorer, figure, starts, sentence = (c for c in notebook.cells if c.id in wanted)
     caption = nbformat.from_dict(explorer | {"id": "caption"})
-    caption.source = caption.source.replace("three half-moons", "four half-moons")
-    frames = explorer.outputs[0].data
-    frames["text/html"] = frames["text/html"].replace("sweep 50;", "sweep 60;")
+    caption.source = caption.source.replace("fourteen nodes", "fifteen nodes")
+    still = explorer.outputs[0].data
+    still["text/html"] = still["text/html"].replace("J = 0.311", "J = 0.312")
     figure.source = figure.source.replace("{energy(W, u):.3f}", "{2 * energy(W, u):.3f}")
     pair = r"(\{sum\(reached\)\}) of\s+(\{len\(tiny\)\})"
     sentence.source = re.sub(pair, r"\2 of \1", sentence.source)

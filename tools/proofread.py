@@ -22,7 +22,8 @@ WORDS = (
     "thirty forty fifty hundred thousand million half twice third quarter fifth tenth tenfold"
 )
 NUMBER = re.compile(rf"\d+(?:[.,]\d+)*|[½¼¾]|\b(?:{WORDS.replace(' ', '|')})s?\b", re.IGNORECASE)
-PIXELS = re.compile(r"base64,[\w+/=]+")
+# Pixels and packed points, and the code of a live figure: no reader meets their digits.
+UNREAD = re.compile(r"base64,[\w+/=]+|[\w+/=]{200,}|<script data-live>.*?</script>", re.DOTALL)
 
 # What looks like a result: a decimal, a percentage, "3 points", "8 of 30".
 RESULT = re.compile(r"\d\.\d+|\d ?%|\b\d{1,2} points?\b|(?<![\w.])\d+ of (?:the )?\d+")
@@ -61,7 +62,7 @@ def stamp(page_cells: list[NotebookNode]) -> str:
         for output in cell.get("outputs", []):
             data = output.get("data", {})
             texts += [output.get("text", ""), data.get("text/plain", ""), data.get("text/html", "")]
-    numbers = NUMBER.findall(PIXELS.sub("", " ".join(texts)))
+    numbers = NUMBER.findall(UNREAD.sub("", " ".join(texts)))
     return hashlib.sha256(" ".join(numbers).lower().encode()).hexdigest()[:16]
 
 
