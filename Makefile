@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 NOTEBOOKS ?= $(wildcard book/*.ipynb)
 READY := $(VENV)/.ready
+NODE_READY := node_modules/.package-lock.json
 # Older makes honour the PATH below only if a shell is named.
 SHELL := bash
 export PATH := $(abspath $(VENV))/bin:$(PATH)
@@ -9,7 +10,7 @@ export PATH := $(abspath $(VENV))/bin:$(PATH)
 BOOK_TESTS := browser.py environment.py install.py lab.py notebooks.py pages.py
 RENDER := jupyter-book build . --all --warningiserror --nitpick --keep-going
 
-.PHONY: book html lab refresh proofread check test oldest breakages lint autoencoder embeddings benchmark lock wheels
+.PHONY: book html lab refresh proofread check test oldest breakages lint animation autoencoder embeddings benchmark lock wheels
 
 book: $(READY)
 	rm -rf _build && $(RENDER)
@@ -28,10 +29,11 @@ refresh: $(READY)
 proofread: $(READY)
 	python -m tools.proofread
 
-lint: $(READY)
+lint: $(READY) $(NODE_READY)
 	ruff check .
 	ruff format --check .
 	mypy
+	npm run --silent lint
 
 check: lint
 	pytest -n 2 -m "not slow and not browser"
@@ -45,11 +47,14 @@ oldest: $(READY)
 	uv venv --quiet --clear --python 3.11 .venv-oldest
 	uv pip compile pyproject.toml --extra dask --resolution lowest-direct --python-version 3.11 \
 		--only-binary :all: --quiet | uv pip install --quiet --python .venv-oldest --requirement - \
-		--editable ".[test]" ipywidgets nbclient
+		--editable ".[test]" anywidget nbclient
 	.venv-oldest/bin/pytest -n 2 -m "not browser" $(addprefix --ignore tests/test_,$(BOOK_TESTS))
 
 breakages: $(READY)
 	python -m tools.break_and_check
+
+animation: $(READY)
+	python -m tools.animation
 
 # The first seed is shipped. The others show how much the results depend on the training.
 autoencoder: $(READY)
@@ -74,6 +79,9 @@ lock: $(READY)
 wheels: $(READY)
 	pip install --quiet uv
 	python -m tools.wheels
+
+$(NODE_READY): package.json package-lock.json
+	npm ci --silent
 
 $(READY): pyproject.toml requirements.lock
 	$(PYTHON) -m venv $(VENV)

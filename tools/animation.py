@@ -1,0 +1,68 @@
+"""Film the playground for the README: the classes spread, then labels are added and moved."""
+
+import io
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageDraw
+from playwright.sync_api import Page
+
+from ssl_lib.book.live._lessons import SHEET
+
+from .browser import playground
+from .pages import BOOK
+
+FILM = BOOK / "_static" / "playground.gif"
+STATE = "labels=71.104.232.234.324&sweeps=0"
+RUNGS = 19  # of the slider: up to sweep 60
+CLICK = (485, 210)
+DRAG = [(352, 300), (320, 298), (290, 288), (265, 272), (245, 250), (225, 225)]
+ARROW = np.array([(0, 0), (0, 21), (5, 16), (9, 25), (13, 23), (9, 15), (16, 15)])
+
+
+def _frames(page: Page) -> Iterator[tuple[Image.Image, int]]:
+    """Each picture, and its milliseconds."""
+
+    def shot(pointer: np.ndarray | None = None) -> Image.Image:
+        page.get_by_text("Segregation scores").wait_for()
+        top, bottom = (page.locator(f".live-{p}").bounding_box() for p in ("fields", "curve"))
+        assert top and bottom
+        box = (0, top["y"] - 4, 2 * top["x"] + top["width"], bottom["y"] + bottom["height"])
+        picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+        if pointer is not None:  # a screenshot has none
+            corners = (ARROW + pointer).ravel().tolist()
+            ImageDraw.Draw(picture).polygon(corners, fill="black", outline="white")
+        return picture.crop(box)
+
+    slider = page.get_by_label("Sweep", exact=True)
+    for rung in range(RUNGS):
+        slider.fill(str(rung))
+        slider.blur()
+        yield shot(), 160 if rung else 700
+
+    panel = page.locator("canvas").last.bounding_box()
+    assert panel
+    click, *drag = np.array([CLICK, *DRAG]) * panel["width"] / SHEET[0] + [panel["x"], panel["y"]]
+    yield shot(click), 900
+    page.mouse.click(*click)
+    yield shot(click), 1100
+    page.mouse.move(*drag[0])
+    page.mouse.down()
+    for place in drag:
+        page.mouse.move(*place)
+        yield shot(place), 300
+    yield shot(drag[-1]), 2000
+
+
+def film(path: Path = FILM) -> None:
+    with playground(STATE, reduced_motion="reduce") as page:
+        pictures, times = zip(*_frames(page), strict=True)
+    # One palette for all, so that only what changes is stored.
+    palette = pictures[-1].quantize(96, Image.Quantize.FASTOCTREE)
+    first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in pictures)
+    first.save(path, save_all=True, append_images=rest, duration=times, loop=0)
+
+
+if __name__ == "__main__":
+    film()
