@@ -228,8 +228,8 @@ def test_a_drawing_is_learnt_and_travels_in_the_link(visit):
     reader.page.mouse.click(*reader.at([100, 300]))
     expect(reader.status).to_contain_text("No chain of edges leads from a label to 90 points.")
 
-    # The address follows by itself, with no need to press Copy link.
-    reader.page.wait_for_url(re.compile("labels=0&drawing="))
+    # The address follows by itself. The first stroke alone has this label too, so count 30 dabs.
+    reader.page.wait_for_url(re.compile(r"labels=0&drawing=(\w{5}){30}$"))
     other = visit(urlsplit(reader.page.url).fragment)
     assert other.status.inner_text() == reader.status.inner_text()
     assert other.picture() == reader.picture()
