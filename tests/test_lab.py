@@ -113,7 +113,12 @@ def test_a_chapter_reads_and_plays_before_and_after_run_all(page, lab, path):
     if lives:
         assert_figure_lives(notebook)
 
-    page.evaluate("() => { window.run = jupyterapp.commands.execute('notebook:run-all-cells') }")
+    command = "notebook:run-all-cells"
+    if path.stem == "mnist":  # its trials outlast all other chapters together, and nbval runs them
+        after = [cell.id for cell in cells(path)].index("explorer") + 1
+        page.evaluate(f"{WIDGET}.content.activeCellIndex = {after}")
+        command = "notebook:run-all-above"
+    page.evaluate("command => { window.run = jupyterapp.commands.execute(command) }", command)
     more = notebook.locator(".jupyter-widget-Collapse-header")
     if plays:  # while the rest of the chapter is still running
         expect(more).to_be_visible()
