@@ -2,7 +2,8 @@ title: Learning by segregation
 author: the ssl_lib contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, node_modules, .pytest_cache, "**.ipynb_checkpoints"]
+# only_build_toc_files overlooks hidden folders, such as virtual environments.
+exclude_patterns: [_build, node_modules, ".*", "**/.*"]
 
 execute:
   execute_notebooks: force  # a cache would keep passing after ssl_lib broke

@@ -4,7 +4,9 @@ import json
 import re
 
 import pytest
+import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell
+from sphinx.util.matching import get_matching_files
 
 from tools import proofread, quotes
 from tools.pages import BOOK, NOTEBOOKS, PAGES, ROOT, cells, checks
@@ -40,6 +42,14 @@ def test_links_lead_to_what_they_name(page):
             target = {cell.id: cell.source for cell in cells(page.parent / file)}[cell_id]
             if re.fullmatch(NUMBERED, text):
                 assert f"\\tag{{{text[1:-1]}}}" in target or f"> **{text}" in target, text
+
+
+def test_hidden_folders_hold_no_pages(tmp_path):
+    for folder in ["book", "book/.hidden", ".venv", ".venv-oldest", ".conda"]:
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "page.md").touch()
+    excluded = yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))["exclude_patterns"]
+    assert list(get_matching_files(tmp_path, exclude_patterns=excluded)) == ["book/page.md"]
 
 
 def test_equations_are_numbered_in_order():
