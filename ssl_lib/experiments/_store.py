@@ -1,18 +1,15 @@
 """A CSV file of trials that grows by rows, and survives an interruption or a spreadsheet."""
 
-import csv
 import math
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from .._input import csv_files
+from .._input import cells, csv_files, encodings
 from ._draws import DRAWN, Key
 from ._settings import METRIC, Record, Settings, replace
 
-_NO_RESULT = {"", "-", "na", "n/a", "null", "none"}  # and a spreadsheet's errors, such as #N/A
-# Where a spreadsheet saves in its country's own encoding, a method's name may be in any of these.
-_LOCAL = ("mac-roman", "cp850", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp1252")
 _SAME_RESULT = 1e-4  # of the metric's range: a copied line may have been rounded
 
 
@@ -50,7 +47,7 @@ class RowStore:
             self.record.check_shared(settings)
             try:
                 self._resume(methods)
-            except (ValueError, csv.Error) as error:
+            except ValueError as error:
                 raise self.record.refusal(f"is damaged: {error}") from None
         begun = {method for row in self.rows.values() for method in row}
         self.record.check_methods(settings, [method for method in methods if method in begun])
@@ -106,7 +103,9 @@ class RowStore:
 
     def _resume(self, methods: Sequence[str]) -> None:
         content = self.path.read_bytes()
-        self._form, self._lines = csv_files.read(content, self._keys)
+        sheet = csv_files.read(content, self._keys)
+        self._form = sheet.form
+        self._lines = sheet.lines
         titles = {method: _as_text(method) for method in self.record.methods}
         ours = [*self._keys, *titles.values()]
         self._key_places = [self._find(key, ours)[0] for key in self._keys]
@@ -120,20 +119,18 @@ class RowStore:
         self._is_current = content.endswith(self._form.newline.encode(self._form.encoding))
         if self._is_ours and not self._is_current and self._lines[1:]:
             self._lines.pop()  # cut off in mid-write, perhaps within a number
-        for number, line in enumerate(self._lines[1:], 2):
-            if fault := self._read(line):
-                raise ValueError(f"line {number} {fault}")
+        self._read_lines(sheet)
+        for doubt in sheet.doubts:
+            warnings.warn(f"{self.path}, {doubt}", stacklevel=2)
 
     def _find(self, title: str, ours: list[str]) -> list[int]:
         """The column with this title if there is one, or else one whose title has been tidied."""
         header = self._lines[0]
         spellings = [title]
-        if not self._form.encoding.startswith("utf"):
-            for local in _LOCAL:
-                encoded = title.encode(local, "replace")
-                spellings.append(encoded.decode(self._form.encoding, "replace"))
+        if self._form.encoding in encodings.GUESSED:
+            spellings += encodings.misreadings(title)
         loose = set(map(csv_files.plain, spellings))
-        places = [at for at, found in enumerate(header) if found == title]
+        places = [at for at, found in enumerate(header) if title in (found, found.lstrip(" "))]
         if not places:
             free = [at for at, found in enumerate(header) if found not in ours]
             places = [at for at in free if csv_files.plain(header[at]) in loose]
@@ -141,43 +138,65 @@ class RowStore:
             raise ValueError(f"it needs one column {title!r}, and has {len(places)}")
         return places
 
-    def _read(self, line: list[str]) -> str | None:
-        """Take in a line, or say what is wrong with it."""
-        missing = len(self._lines[0]) - len(line)
-        if missing < 0 and self._form.separator == "," and line[missing].isdigit():
-            return "has more numbers than there are columns"  # as unquoted decimal commas give
-        line += [""] * missing
-        labels, trial = (_number(line[place]) for place in self._key_places)
-        if labels is None or trial is None or not (labels.is_integer() and trial.is_integer()):
-            return None  # a line of the owner's, such as a note or a mean
-        if any("," in line[place] for place in [*self._key_places, *self._places.values()]):
-            self._form.decimal = ","
+    def _read_lines(self, sheet: csv_files.Sheet) -> None:
+        lines = dict(zip(sheet.numbers[1:], sheet.lines[1:], strict=False))  # one may be cut off
+        width = len(self._lines[0])
+        for number, line in lines.items():
+            line += [""] * (width - len(line))
+            # As unquoted decimal commas give.
+            if self._form.separator == "," and line[width:] and line[width].strip().isdigit():
+                raise ValueError(f"line {number} has more numbers than there are columns")
 
-        key = (int(labels), int(trial))
+        counts = self._numbers(lines, self._key_places, sheet.doubts, "count")
+        keys = {}
+        for number, line in lines.items():
+            labels, trial = (counts.get(line[place], math.nan) for place in self._key_places)
+            if labels.is_integer() and trial.is_integer():  # else it is a note or a mean
+                keys[number] = (int(labels), int(trial))
+
+        trials = {number: lines[number] for number in keys}
+        places = list(self._places.values())
+        kind: cells.Kind = "percentage" if self._in_percent else "any"
+        results = self._numbers(trials, places, sheet.doubts, kind)
+        for number, key in keys.items():
+            if fault := self._read(key, lines[number], results):
+                raise ValueError(f"line {number} {fault}")
+
+    def _numbers(
+        self, lines: dict[int, list[str]], places: list[int], doubts: list[str], kind: cells.Kind
+    ) -> dict[str, float]:
+        """The number in each cell of these columns that has one. A sign for percent is dropped."""
+        found = {line[place]: number for number, line in lines.items() for place in places}
+        bare = {cell: cell.strip().removesuffix("%") for cell in found}
+        numbers = cells.read_numbers(bare.values(), self._form.separator, kind=kind)
+        if numbers.decimal == ",":
+            self._form.decimal = ","
+        values = {cell: numbers.values[bare[cell]] for cell in bare if bare[cell] in numbers.values}
+        for cell, value in values.items():
+            place = f"line {found[cell]}, has {cell!r}"
+            if bare[cell] in numbers.guessed[:1]:
+                doubts.append(f"{place}, {numbers.doubt()}")
+            elif "%" in cell and not self._in_percent:
+                doubts.append(f"{place}, which is read as {value:g}. Save it with no percent sign.")
+                break
+        return values
+
+    def _read(self, key: Key, line: list[str], results: dict[str, float]) -> str | None:
+        """Take in a trial's line, or say what is wrong with it."""
         self._line_of[key] = line
         row = self.rows.setdefault(key, {})
         for method, place in self._places.items():
-            result = _number(line[place])
-            if result is None:
-                return "has a result that is not a number"
+            cell = line[place]
+            if cell not in results and not cells.is_missing(cell):
+                return f"has a result that is not a number, {cell!r}"
+            result = results.get(cell, math.nan)
             if not math.isfinite(result):
                 continue
             if self._in_percent and not 0 <= result <= 100:
-                return "has a result that is not a percentage"
+                return f"has a result that is not a percentage, {cell!r}"
             scale = 100 if self._in_percent else max(1, abs(result))
             if abs(row.setdefault(method, result) - result) > _SAME_RESULT * scale:
                 return "repeats a trial, with other results"
-        return None
-
-
-def _number(cell: str) -> float | None:
-    """NaN for a cell that holds no result, and None for one that holds text."""
-    cell = cell.strip()
-    if cell.lower() in _NO_RESULT or cell.startswith("#"):
-        return math.nan
-    try:
-        return float(cell.replace(",", ".").removesuffix("%"))
-    except ValueError:
         return None
 
 

@@ -119,7 +119,7 @@ def test_features_are_matched_by_name(tmp_path, change):
     ("old", "new", "message"),
     [
         ("a,3,30\n", "", "lacks the nodes 'a'"),
-        ("a,3,30\n", "a,3,30\nTotal,6.5,60\n", "neither other file: 'Total'"),
+        ("a,3,30\n", "a,3,30\nb,6.5,60\n", "neither other file: 'b'"),
         (FEATURES, "node;size\né;2,5\n007;1.200\na;3\n", "line 3, has the size '1.200'"),
         ("a,3,30\n", "a,3,30\na,4,40\n", "second line for 'a'"),
         (",30", ",old", "line 4, has the age 'old'"),

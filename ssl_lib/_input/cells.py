@@ -1,0 +1,138 @@
+"""What the text in a cell stands for: a gap or a number, however a spreadsheet has spelt it."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+# As R, Python, databases and people write a gap. Among texts, any of these may also be a name.
+GAPS = {
+    *("NA", "N/A", "n/a", "N.A.", "n.a.", "<NA>", "NaN", "nan", "NULL", "null", "None", "\\N"),
+    *("-", "--", "\N{EN DASH}", "\N{EM DASH}", "?", ".", "#NV"),
+}
+_GAPS_IN_ANY_CASE = {gap.casefold() for gap in GAPS}
+# Such as #DIV/0!, #NAME? and #N/A in any language, or the #### of a narrow column.
+_ERROR = re.compile(r"#[^a-z\s]{3,}[!?]|#[^a-z\d]/[^a-z\d]|#{3,}|Err:\d{3}")
+
+_FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789+-.,eE"}
+_SAME_SIGN = _FULL_WIDTH | {ord("\N{MINUS SIGN}"): "-"}
+_SPACER = r"\s'\N{RIGHT SINGLE QUOTATION MARK}"  # between thousands, and never a decimal mark
+_OTHER_MARK = {".": ",", ",": "."}
+_NUMBER = {
+    decimal: re.compile(
+        rf"[+-]?(?=[{decimal}]?\d)"
+        rf"(?:\d*|[1-9]\d{{0,2}}(?P<thousands>[{other}{_SPACER}])\d{{3}}(?:(?P=thousands)\d{{3}})*)"
+        rf"(?:[{decimal}]\d*)?(?:[eE][+-]?\d+)?"
+    )
+    for decimal, other in _OTHER_MARK.items()
+}
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,200 may be 1.2 or 1200
+_INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
+
+# A spreadsheet may have added .0 or an exponent, but 007 and 1E5 are names.
+_WHOLE = re.compile(r"(0|-?[1-9]\d*)(\.0+|,00?|([.,]\d+)?[eE][+-]\d\d)?", re.ASCII)
+_WHOLE_BELOW = 10**18  # which int64 holds
+
+Kind = Literal["any", "count", "percentage"]
+
+
+class Numbers(NamedTuple):
+    """What `read_numbers` made of some texts."""
+
+    values: dict[str, float]  # of each text that is a number
+    decimal: str
+    guessed: list[str]  # the texts whose mark may have been meant the other way
+
+    def doubt(self) -> str:
+        """The end of a warning, after the place of the first text that was `guessed`."""
+        return (
+            f"which is read as {self.values[self.guessed[0]]:g}, though its mark may part either "
+            "decimals or thousands. Write no mark between thousands, or add a fourth decimal."
+        )
+
+
+def is_error(text: str) -> bool:
+    """Whether a formula has failed here. That is never a name."""
+    return bool(_ERROR.fullmatch(text.strip()))
+
+
+def is_missing(text: str) -> bool:
+    """Whether this is a gap, in a column of numbers."""
+    text = text.strip().casefold()
+    return not text or text in _GAPS_IN_ANY_CASE or bool(re.match(r"#(?!\d)|err:\d", text))
+
+
+def whole_number(text: str) -> int | None:
+    """The integer that a name spells, exactly."""
+    text = _typed(text)
+    if not _WHOLE.fullmatch(text):
+        return None
+    number = Decimal(text.replace(",", "."))
+    return int(number) if number == int(number) and abs(number) < _WHOLE_BELOW else None
+
+
+def read_numbers(texts: Iterable[str], separator: str, *, kind: Kind = "any") -> Numbers:
+    """Read the texts of a column, or of several, in a file with this `separator`.
+
+    They are read together, as 2.5 shows what 1,200 means. So may the `kind`: a percentage is not
+    in the thousands, and a count seldom has decimals.
+
+    >>> read_numbers(["2.5", "1,200", "NA"], ",").values
+    {'2.5': 2.5, '1,200': 1200.0}
+    """
+    clear = {}
+    unclear = {}
+    for text in texts:
+        spelling = _typed(text)
+        if kind != "percentage" and _EITHER_WAY.fullmatch(spelling):
+            unclear[text] = spelling
+        else:
+            clear[text] = spelling
+    values, decimals, grouping = _read_clear(clear)
+    guessed = []
+    for text, spelling in unclear.items():
+        mark = "," if "," in spelling else "."
+        if mark in decimals:
+            is_decimal = True
+        elif mark in grouping or (mark == "," and decimals):
+            is_decimal = False
+        elif decimals:
+            continue  # beside 2,5, a program may have written 1.200 for 1.2, or a person for 1200
+        else:
+            is_decimal = mark != separator and kind != "count"
+            if not is_decimal or mark == "," or _points_may_group(separator, text, clear):
+                guessed.append(text)
+        values[text] = float(spelling.replace(mark, "." if is_decimal else ""))
+    return Numbers(values, "," if "," in decimals else ".", guessed)
+
+
+def _points_may_group(separator: str, text: str, others: Iterable[str]) -> bool:
+    """Semicolons go with decimal commas. And what writes 950 would write 1.2, not 1.200."""
+    return separator == ";" or (text.endswith("0") and any(map(str.isdigit, others)))
+
+
+def _read_clear(typed: dict[str, str]) -> tuple[dict[str, float], set[str], set[str]]:
+    """The numbers, and the marks that they have before decimals and between thousands."""
+    values = {}
+    decimals = set()
+    grouping = set()
+    for text, spelling in typed.items():
+        # The last mark is the decimal one, unless it is repeated.
+        decimal = "," if spelling.rfind(",") > spelling.rfind(".") else "."
+        if spelling.count(decimal) > 1:
+            decimal = _OTHER_MARK[decimal]
+        if match := _NUMBER[decimal].fullmatch(spelling):
+            if between := match["thousands"]:
+                grouping.add(between)
+                spelling = spelling.replace(between, "")
+            if decimal in spelling:
+                decimals.add(decimal)
+            values[text] = float(spelling.replace(decimal, "."))
+        elif _INFINITY.fullmatch(spelling):
+            values[text] = float(spelling)
+    return values, decimals, grouping
+
+
+def _typed(text: str) -> str:
+    """The text with the signs of a plain keyboard."""
+    return text.strip() if text.isascii() else text.strip().translate(_SAME_SIGN)

@@ -1,0 +1,45 @@
+"""Find two spellings of what is probably one name."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+
+from . import cells, encodings
+
+_UNSEEN = ("Cc", "Cf")  # Unicode's categories of characters with no width
+_LATIN_ACCENTS = range(0x300, 0x370)  # in other scripts, such a mark makes another word
+_AS_TYPED = str.maketrans("‘’“”–—", "''\"\"--")  # before a word processor replaced them
+_POINTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")  # which is read as 1.2, but may be 1200
+_LONGEST_NUMBER = 15  # characters, beyond which two numbers may be one float
+
+
+def alike(names: Collection[str]) -> Iterator[tuple[str, str]]:
+    """The pairs that differ only in case, accents, spaces, encoding or a number's form."""
+    short = [name for name in names if len(name) <= _LONGEST_NUMBER and not _is_code(name)]
+    numbers = cells.read_numbers(short, separator=",").values
+    first: dict[str | float, str] = {}
+    for name in names:
+        other = first.setdefault(numbers.get(name, _essence(name)), name)
+        if other != name:
+            yield other, name
+        for other in sorted(encodings.misreadings(name)):
+            if other in names:
+                yield name, other
+        if _POINTED.fullmatch(name) and name.replace(".", "") in names:
+            yield name.replace(".", ""), name
+
+
+def _is_code(name: str) -> bool:
+    """Such as the well 1E2, which no spreadsheet writes for 100."""
+    return bool(re.fullmatch(r"\d+[eE]\d+", name))
+
+
+def _essence(name: str) -> str:
+    if not (name.isascii() and name.isprintable()):
+        letters = unicodedata.normalize("NFKD", name.translate(_AS_TYPED))
+        name = "".join(filter(_tells_apart, letters))
+    return "".join(name.casefold().split()).strip("\"'").removesuffix(".") or name
+
+
+def _tells_apart(letter: str) -> bool:
+    return ord(letter) not in _LATIN_ACCENTS and unicodedata.category(letter) not in _UNSEEN

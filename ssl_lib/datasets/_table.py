@@ -1,0 +1,164 @@
+"""The rows of one of a network's CSV files, apart from its notes and totals."""
+
+import math
+import re
+from collections.abc import Container, Sequence
+from pathlib import Path
+from unicodedata import normalize
+
+import pandas as pd
+
+from .._input import cells, csv_files, encodings
+
+_COMMENT = re.compile(r"[#%]+(\s|$)|```")
+_TOTAL = re.compile(
+    r"(grand |sub-?)?(totals?|totale|totaal|totalt|sum|summe|summa|suma|soma|somme|gesamt"
+    r"|gesamtergebnis|razem|итого|всего|合计|总计|合計|합계|mean|average|count)\s*:?",
+    re.IGNORECASE,
+)
+_TERMS = 2  # the fewest numbers whose sum shows a total
+_TERMS_WITH_NO_WORD = 4
+_ROUNDED_SUM = 1e-3  # how far off a total may be, as a spreadsheet saves the digits that it shows
+_GARBLED = re.compile(r"[\x80-\xff]{4}")  # Western words have fewer accents in a row
+
+
+class Table:
+    """A file with the columns `keys`, which name nodes, and perhaps those that are `optional`.
+
+    `rows` has every column as text, indexed by the line's number. What is ambiguous is added to
+    `doubts`, to be warned of.
+    """
+
+    def __init__(self, file: Path, keys: list[str], optional: list[str], doubts: list[str]) -> None:
+        self.file = file
+        self.keys = keys
+        self.doubts = doubts
+        try:
+            sheet = csv_files.read(file.read_bytes(), keys)
+        except ValueError as error:
+            raise ValueError(f"{file} cannot be read: {error}.") from None
+        doubts += [f"{file}, {doubt}" for doubt in sheet.doubts]
+        self.form = sheet.form
+        self.header = [csv_files.plain(name) for name in sheet.lines[0]]
+        self._used = [column for column in keys + optional if column in self.header]
+        for column in self._used:
+            if self.header.count(column) > 1:
+                raise ValueError(f"{file} has two columns {column}. Give each its own name.")
+        self.rows = self._rows(sheet)
+        self._doubt_encoding()
+
+    def place(self, text: str, columns: Sequence[str]) -> str | None:
+        """The start of a message on the first cell with this text, if these columns have one."""
+        found = (self.rows[list(columns)] == text).to_numpy()
+        if not found.any():
+            return None
+        row, column = divmod(int(found.argmax()), len(columns))
+        return f"{self.file}, line {self.rows.index[row]}, has the {columns[column]} {text!r}"
+
+    def numbers(self, columns: list[str]) -> pd.DataFrame:
+        """These columns, in which each cell must be a number."""
+        texts = pd.unique(self.rows[columns].to_numpy().ravel())
+        numbers = cells.read_numbers(texts, self.form.separator)
+        for text in texts:
+            if not math.isfinite(numbers.values.get(text, math.nan)):
+                raise ValueError(
+                    f"{self.place(text, columns)}. Give a finite number, with no unit and no mark "
+                    "between the thousands."
+                )
+        if numbers.guessed:
+            self.doubts.append(f"{self.place(numbers.guessed[0], columns)}, {numbers.doubt()}")
+        return self.rows[columns].map(numbers.values.__getitem__).astype(float)
+
+    def holds_numbers(self, place: int) -> bool:
+        """Whether most of what is filled in the column at this place is a number."""
+        texts = [text for text in self.rows.iloc[:, place] if not cells.is_missing(text)]
+        numbers = cells.read_numbers(texts, self.form.separator).values
+        return 2 * sum(text in numbers for text in texts) > len(texts)
+
+    def like_totals(self) -> list[int]:
+        """The lines with only numbers beside a word such as Total. The last may have any word."""
+        names = self.rows[self.keys]
+        words = list(filter(_TOTAL.fullmatch, pd.unique(names.to_numpy().ravel())))
+        found = []
+        for line in names.index[names.isin(words).any(axis=1)]:
+            rest = [text for text in self.rows.loc[line, self._used] if text not in words]
+            numbers = cells.read_numbers(rest, self.form.separator).values
+            if all(text in numbers or cells.is_missing(text) for text in rest):
+                found.append(line)
+        for line in names.index[-1:].difference(found):
+            values = self.rows[self._used[len(self.keys) :]]
+            if self._sums_up(values.loc[line], values.drop(line), _TERMS_WITH_NO_WORD):
+                found.append(line)
+        return found
+
+    def drop_totals(self, nodes: Container[str]) -> None:
+        """Leave out the lines that sum up the others. A line on one of these `nodes` is none."""
+        lines = self.like_totals()
+        others = self.rows.drop(lines)
+        for line in lines:
+            row = self.rows.loc[line]
+            names = row[self.keys].tolist()
+            words = list(filter(_TOTAL.fullmatch, names))
+            if any(name in nodes for name in words or names):
+                continue
+            if words and (not all(names) or self._sums_up(row, others, _TERMS)):
+                self.rows = self.rows.drop(line)
+            elif all(names):
+                self.doubts.append(
+                    f"{self.file}, line {line}, is read as the node {(words or names)[0]!r}. "
+                    "If it is a total of other lines, remove it."
+                )
+
+    def check_filled(self) -> None:
+        gaps = (self.rows[self.keys] == "").any(axis=1)
+        if gaps.any():
+            raise ValueError(
+                f"{self.file}, line {gaps.idxmax()}, does not fill the columns "
+                f"{', '.join(self.keys)}. Complete or remove it."
+            )
+
+    def _sums_up(self, row: pd.Series, others: pd.DataFrame, fewest: int) -> bool:
+        """Whether a cell is the sum of its column's others, of which `fewest` must not be 0."""
+        for place, total in enumerate(row):
+            texts = others.iloc[:, place].tolist()
+            numbers = cells.read_numbers({total, *texts}, self.form.separator).values
+            terms = [numbers[text] for text in texts if numbers.get(text)]
+            if len(terms) < fewest or total not in numbers:
+                continue
+            if math.isclose(numbers[total], sum(terms), rel_tol=_ROUNDED_SUM):
+                return True
+        return False
+
+    def _rows(self, sheet: csv_files.Sheet) -> pd.DataFrame:
+        width = len(self.header)
+        places = [self.header.index(column) for column in self._used]
+        rows = {}
+        for number, line in zip(sheet.numbers[1:], sheet.lines[1:], strict=True):
+            row = [normalize("NFC", cell.strip()) for cell in line]
+            row += [""] * (width - len(row))
+            repeats_header = all(csv_files.plain(row[at]) == self.header[at] for at in places)
+            if repeats_header or not any(row):
+                continue
+            overflows = any(row[width:])
+            if _COMMENT.match(row[0]):
+                fits = any(row[1:]) and all(row[at] for at in places) and not overflows
+                if not fits or self.form.separator == " ":
+                    continue
+            if overflows:
+                raise ValueError(
+                    f"{self.file}, line {number}, does not fill the columns "
+                    f"{', '.join(self.header)}, but has more cells. Name each column in the "
+                    "header, and quote any name or number that holds the separator."
+                )
+            rows[number] = row[:width]
+        return pd.DataFrame(list(rows.values()), list(rows), self.header, dtype=object)
+
+    def _doubt_encoding(self) -> None:
+        if self.form.encoding not in encodings.GUESSED:
+            return
+        texts = self.rows[self._used].to_numpy().ravel()
+        if garbled := next(filter(_GARBLED.search, texts), None):
+            self.doubts.append(
+                f"{self.place(garbled, self._used)}, as it is not in UTF-8 and was taken for "
+                f"{self.form.encoding}. If that is garbled, save the file as UTF-8."
+            )
