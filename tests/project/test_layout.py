@@ -12,6 +12,11 @@ PACKAGE = ROOT / "ssl_lib"
 MODULES = sorted(PACKAGE.rglob("*.py"))
 EDGE = {"__init__", "__main__", "_compat"}  # the ways in, which may import anything
 SHARED_SEARCH = ("studies", "_data"), ("graphs", "_neighbors")  # one search serves 120 graphs
+PERMITTED = (
+    "_asdict",  # public in a named tuple
+    "_replace",
+    "_cache",  # Numba has no public way to give a kernel another cache
+)
 
 
 def layers():
@@ -62,7 +67,7 @@ def faults(source, here):
     for node in ast.walk(tree):
         if isinstance(node, ast.Attribute) and private(node.attr):
             mine = ast.unparse(node.value) in ("self", "cls", "super()") or node.attr in own
-            if not mine and node.attr not in ("_asdict", "_replace"):  # public in a named tuple
+            if not mine and node.attr not in PERMITTED:
                 found.append(f"uses a private name: {ast.unparse(node)}")
     return found
 

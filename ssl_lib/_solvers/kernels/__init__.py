@@ -15,6 +15,7 @@ import numba
 import numpy as np
 
 from ..._types import Array, Weights
+from ..kernel_cache import keep_on_disk
 
 # Row starts, columns, weights. Unsigned, so that Numba emits no test for negative indices.
 Rows = tuple[Array, Array, Array]
@@ -58,9 +59,8 @@ def kernel(inner: bool = False, **options: Any) -> Callable[[Callable[..., Any]]
     def decorate(function: Callable[..., Any]) -> Any:
         # Numba watches only the function's own file. This name changes with the whole folder.
         function.__qualname__ += f"_{_SOURCES_DIGEST}"
-        try:
-            return numba.njit(function, cache=True, **options)
-        except RuntimeError:  # both the install and the user's cache are read-only
-            return numba.njit(function, **options)
+        compiled = numba.njit(function, **options)
+        keep_on_disk(compiled, function)
+        return compiled
 
     return decorate
