@@ -4,18 +4,23 @@ Plain threads are used because Numba's own pools are unsafe either after a fork 
 from several threads, and trial runners do both.
 """
 
+import multiprocessing
+import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from functools import cache
-from threading import Event, Lock
+from threading import Event, RLock, get_ident
 from typing import Any
 
 import joblib
 from threadpoolctl import ThreadpoolController
 
+from . import forks
+
 LARGE = 500_000  # stored entries; below this, waking a thread costs more than it saves
+_WORKER_LIMIT = "NUMBA_NUM_THREADS"  # one of the variables by which joblib limits its workers
 
 _limit: ContextVar[int | None] = ContextVar("limit", default=None)
 _stop: ContextVar[Event | None] = ContextVar("stop", default=None)
@@ -23,8 +28,16 @@ _stop: ContextVar[Event | None] = ContextVar("stop", default=None)
 
 @cache
 def cores() -> int:
-    """The cores that this process may use. LOKY_MAX_CPU_COUNT lowers it, as for joblib."""
-    return int(joblib.cpu_count())
+    """The cores that this process may use: in a worker of joblib's, only its share.
+
+    LOKY_MAX_CPU_COUNT lowers it, as for joblib.
+    """
+    count = int(joblib.cpu_count())
+    share = os.environ.get(_WORKER_LIMIT, "")
+    is_worker = multiprocessing.parent_process() is not None
+    if is_worker and share.isdecimal() and int(share) > 0:
+        return min(count, int(share))
+    return count
 
 
 def allowed() -> int:
@@ -35,7 +48,7 @@ def allowed() -> int:
 @contextmanager
 def limited(n_jobs: int | None) -> Iterator[None]:
     """Within this, every pool keeps to `n_jobs`, read as in joblib. An outer limit still holds."""
-    count = _thread_count(n_jobs)
+    count = thread_count(n_jobs)
     if count >= allowed():
         yield
         return
@@ -47,7 +60,7 @@ def limited(n_jobs: int | None) -> Iterator[None]:
         _limit.reset(token)
 
 
-def _thread_count(n_jobs: int | None) -> int:
+def thread_count(n_jobs: int | None) -> int:
     """None is joblib's present default, -1 is every core, -2 is all but one, and so on."""
     if n_jobs is None:
         n_jobs = joblib.effective_n_jobs(None)
@@ -77,28 +90,36 @@ class _BlasLimit:
     """BLAS has one limit for the whole process, so overlapping calls must agree on it."""
 
     def __init__(self) -> None:
-        self.lock = Lock()
-        self.caps: list[int] = []  # one for each call in progress
+        self.lock = RLock()
+        self.caps: list[tuple[int, int]] = []  # the thread and the count of each call in progress
         self.uncapped: list[int] = []  # each library's threads before the first of those calls
 
     @contextmanager
     def capped(self, count: int) -> Iterator[None]:
         """Within this, BLAS uses at most `count` threads."""
+        cap = (get_ident(), count)
         with self.lock:
             if not self.caps:
                 self.uncapped = [library.num_threads for library in _blas_libraries()]
-            self.caps.append(count)
+            self.caps.append(cap)
             self._apply_lowest_cap()
         try:
             yield
         finally:
             with self.lock:
-                self.caps.remove(count)
+                self.caps.remove(cap)
                 self._apply_lowest_cap()
 
+    def forget_other_threads(self) -> None:
+        """Lift their caps. In a forked child, their calls never end."""
+        if self.caps:
+            self.caps = [(thread, count) for thread, count in self.caps if thread == get_ident()]
+            self._apply_lowest_cap()
+
     def _apply_lowest_cap(self) -> None:
+        counts = [count for _, count in self.caps]
         for library, uncapped in zip(_blas_libraries(), self.uncapped, strict=True):
-            count = min([uncapped, *self.caps])
+            count = min([uncapped, *counts])
             if library.num_threads != count:
                 library.set_num_threads(count)
                 # From version 3.8, threadpoolctl ignores other threads until this one lets go.
@@ -112,6 +133,8 @@ def _blas_libraries() -> list[Any]:
 
 
 _BLAS = _BlasLimit()
+forks.wait_for(_BLAS.lock)
+forks.in_child(_BLAS.forget_other_threads)
 
 
 @contextmanager

@@ -7,15 +7,19 @@ from concurrent.futures import CancelledError
 from threading import Event
 from typing import Any
 
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, effective_n_jobs, wrap_non_picklable_objects
+from joblib.parallel import get_active_backend
+from tqdm.std import TqdmDefaultWriteLock
 
-from .._solvers import threads
+from .._solvers import forks, threads
 
 GRACE = 60  # seconds that a cluster may be without a worker
-QUEUED = 4  # trials that wait for each of a cluster's threads
+QUEUED = 4  # trials that wait for each of a cluster's threads, or each process of a pool
 _KEPT = "With a path, the finished rows are kept there, and the same call resumes."
 
 Work = Callable[[Any, Any], Any]  # of what all trials share, and a trial's key
+
+forks.wait_for(TqdmDefaultWriteLock.th_lock)  # held while any progress bar is drawn
 
 
 class _Stop(Event):
@@ -25,6 +29,26 @@ class _Stop(Event):
 
 def here(work: Work, shared: Any, keys: Sequence[Any], n_jobs: int | None) -> Generator[Any]:
     # The kernels release the GIL, so threads run in parallel and share one graph.
+    backend, _ = get_active_backend(prefer="threads")
+    uses_threads = getattr(backend, "uses_threads", False)
+    if not uses_threads and not backend.supports_return_generator:
+        return _in_rounds(work, shared, keys, n_jobs)
+    if uses_threads and n_jobs is not None and n_jobs < 0:
+        # joblib would count every core, even within a worker that it has limited.
+        n_jobs = min(threads.thread_count(n_jobs), threads.allowed())
+    return _one_by_one(work, shared, keys, n_jobs)
+
+
+def _in_rounds(work: Work, shared: Any, keys: Sequence[Any], n_jobs: int | None) -> Generator[Any]:
+    """For a backend that gives its results only at the end, as "multiprocessing" does."""
+    shared = wrap_non_picklable_objects(shared, keep_wrapper=False)  # it may hold a lambda
+    size = QUEUED * effective_n_jobs(n_jobs)
+    with Parallel(n_jobs) as parallel:
+        for start in range(0, len(keys), size):
+            yield from parallel(delayed(work)(shared, key) for key in keys[start : start + size])
+
+
+def _one_by_one(work: Work, shared: Any, keys: Sequence[Any], n_jobs: int | None) -> Generator[Any]:
     parallel = Parallel(n_jobs, prefer="threads", return_as="generator_unordered")
     stop = _Stop()
     results = parallel(delayed(_stoppable)(stop, work, shared, key) for key in keys)
