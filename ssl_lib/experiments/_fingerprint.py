@@ -101,7 +101,9 @@ def _opened(value: Any) -> tuple[Any, Parts]:
         return _contents(value)
     if isinstance(value, Graph):
         return _checksum(value.weights), {}
-    if isinstance(value, np.ndarray | pd.DataFrame | pd.Series) or sparse.issparse(value):
+    if isinstance(value, pd.Series):  # whose values may be looked up by name, as priors are
+        return _checksum(value), {"index": pd.util.hash_pandas_object(value.index).to_numpy()}
+    if isinstance(value, np.ndarray | pd.DataFrame) or sparse.issparse(value):
         return _checksum(value), {}
     return _instance(value)
 

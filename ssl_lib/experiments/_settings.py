@@ -3,6 +3,7 @@
 Beside ``study.csv`` lies ``study.csv.json``: ``{"format": 1, "settings": {...}}``. Its settings are
 "graph" and "truth"; "metric" and "label set N" if the caller gave those; "method NAME" with each
 method's parameters; and "code NAME" with the fingerprint of a method that is not this library's.
+Priors are recorded under each class's index, as in ``{"0": 0.7, "1": 0.3}``.
 """
 
 import inspect
@@ -25,6 +26,7 @@ METHOD = "method "
 CODE = "code "
 LABEL_SET = "label set "
 METRIC = "metric"
+PRIORS = "class_priors"
 _STEPS_AN_OCTAVE = 2**16  # weights are rounded, as their last bits differ between machines
 
 
@@ -41,6 +43,17 @@ class Settings:
 
     values: dict[str, Any]
     defaults: dict[str, Any] = field(default_factory=dict)
+    earlier_priors: dict[str, list[Any]] = field(default_factory=dict)  # as files once held them
+
+    def agree_with(self, name: str, recorded: Any) -> bool:
+        """Whether a file's record of a method means the parameters of this call."""
+        if not isinstance(recorded, dict):
+            return False
+        wanted = self.values[name]
+        found = self.defaults.get(name, {}) | recorded
+        if found.get(PRIORS) in self.earlier_priors.get(name, []):
+            found[PRIORS] = wanted[PRIORS]
+        return bool(found == wanted)
 
 
 def of_graph(W: Weights, truth: Array) -> dict[str, str]:
@@ -63,10 +76,12 @@ def of_estimator(estimator: GraphLearner, *, defaults: bool = False) -> dict[str
         parameters = {name: parameter.default for name, parameter in signature.items()}
     else:
         parameters = estimator.get_params()
-    found = {"class": type(estimator).__name__}
+    found: dict[str, Any] = {"class": type(estimator).__name__}
     for name, value in parameters.items():
         if name not in (*GRAPH_PARAMETERS, "n_jobs"):
             found[name] = np.asarray(value).tolist()
+    if isinstance(found.get(PRIORS), list):  # in a file, a list is an earlier release's
+        found[PRIORS] = dict(enumerate(found[PRIORS]))
     # What JSON cannot hold, such as a function, is left to the fingerprint.
     return dict(json.loads(json.dumps(found, default=lambda _: "object")))
 
@@ -115,10 +130,7 @@ class Record:
         different = []
         for method in methods:
             name = METHOD + method
-            old = self.settings[name]
-            if not isinstance(old, dict) or (
-                wanted.defaults.get(name, {}) | old != wanted.values[name]
-            ):
+            if not wanted.agree_with(name, self.settings[name]):
                 different.append(name)
             elif changes := self._changes(CODE + method, wanted):
                 different.append(f"{name} has changed in {', '.join(changes)}")
@@ -176,12 +188,14 @@ class Record:
         self._write(settings)
 
     def _write(self, settings: dict[str, Any]) -> None:
-        if settings == self.settings:
-            return
+        if settings != self.settings:
+            self.settings = settings
+            self.save()
+
+    def save(self) -> None:
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        text = json.dumps({"format": FORMAT, "settings": settings}, indent=1) + "\n"
+        text = json.dumps({"format": FORMAT, "settings": self.settings}, indent=1) + "\n"
         replace(self.path, text.encode())
-        self.settings = settings
 
 
 def replace(path: Path, content: bytes) -> None:

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._compat.studies import earlier_methods
+from .._compat.studies import earlier_methods, earlier_priors
 from .._input.checks import check_jobs
 from .._input.labels import decode, encode, is_labelled
 from .._input.names import check_same_order, rows_of
@@ -19,12 +19,12 @@ from .._solvers import threads
 from .._types import UNLABELLED, Array
 from ..estimators import GraphLearner
 from ..graphs import Graph
-from . import _draws, _methods, _settings, _workers
+from . import _draws, _methods, _priors, _settings, _workers
 from ._draws import Key, Split
 from ._fingerprint import Fingerprint, fingerprint
+from ._lock import LockedStore, StudyLock
 from ._progress import progress_bar
 from ._source import Source
-from ._store import RowStore
 
 Metric = Callable[[Array, Array], float]
 
@@ -77,6 +77,8 @@ def run_trials(
         - A function ``f(W, y)`` that returns scores or labels, as `FunctionLearning` describes.
         - A semi-supervised estimator of scikit-learn's kind, such as ``LabelSpreading``. It is
           fitted on the features, so W must be those, or a `Graph` that was built from them.
+
+        A dict or Series of ``class_priors`` is matched to the classes of `truth` by name.
     labels_per_class : int or iterable of int
         The label rates.
     trials : int or iterable of int
@@ -99,6 +101,7 @@ def run_trials(
         in ``path + ".json"``. A file made with another graph, truth or metric is refused, and so
         is a method whose parameters or code have changed: rename it, or delete its column. Its
         code includes the functions and values that it names, but not installed packages.
+        While a run lasts it locks ``path + ".lock"``, and a second run on the file is refused.
     scheduler : str, optional
         The address of a Dask scheduler, whose workers each receive the graph once. All trials
         run there, whatever `n_jobs` is, and those of a lost worker run again on another.
@@ -134,24 +137,23 @@ def run_trials(
     classes, codes = encode(*rows_of(truth, source.given, pairs=source.holds_weights))
     _draws.check_whole(codes)
     keys = _draws.drawn_keys(codes, labels_per_class, trials) if label_sets is None else []
-    with threads.limited(n_jobs):
-        graph = source.graph()
-    study = _Study(graph, source.features(graph, estimators), classes, codes, estimators, metric)
-    if label_sets is not None:
-        study.splits = _draws.given_splits(label_sets, classes, codes, graph.names)
-        keys = list(study.splits)
+    estimators = _priors.renumbered(estimators, classes)
 
-    prints = {} if path is None else study.fingerprints()
-    store = None if path is None else _opened(path, columns, study, prints, source)
-    done = {key: dict(store.rows.get(key, {})) if store else {} for key in keys}
-    for key in keys:
-        if missing := [name for name in estimators if name not in done[key]]:
-            study.todo[key] = missing
-    try:
-        _run(study, done, store, n_jobs, scheduler, progress)
-    finally:
-        if store:
-            store.record.forget_state(prints, study.fingerprints())
+    with nullcontext() if path is None else StudyLock(path) as lock:
+        with threads.limited(n_jobs):
+            graph = source.graph()
+        features = source.features(graph, estimators)
+        study = _Study(graph, features, classes, codes, estimators, metric)
+        if label_sets is not None:
+            study.splits = _draws.given_splits(label_sets, classes, codes, graph.names)
+            keys = list(study.splits)
+        store = None if lock is None else _opened(lock, columns, study, source, methods)
+        done = {key: dict(store.rows.get(key, {})) if store else {} for key in keys}
+        for key in keys:
+            if missing := [name for name in estimators if name not in done[key]]:
+                study.todo[key] = missing
+        with store.writing(study.fingerprints) if store and study.todo else nullcontext():
+            _run(study, done, store, n_jobs, scheduler, progress)
 
     lines = [[*key, *(done[key][name] for name in estimators)] for key in keys]
     rows = pd.DataFrame(lines, columns=[*columns, *estimators])
@@ -195,24 +197,27 @@ class _Study:
 
 
 def _opened(
-    path: Any, columns: Iterable[str], study: _Study, prints: dict[str, Any], source: Source
-) -> RowStore:
+    lock: StudyLock, columns: Iterable[str], study: _Study, source: Source, given: Mapping[str, Any]
+) -> LockedStore:
     """The study's file. If an earlier release began it, the study goes on as that one would."""
-    own = dict(prints)
+    own: dict[str, Any] = study.fingerprints()
     defaults = {}
+    priors = {}
     for name, method in study.methods.items():
-        own[_settings.METHOD + name] = _methods.parameters(method, study.graph)
-        defaults[_settings.METHOD + name] = _methods.parameters(method, study.graph, defaults=True)
+        entry = _settings.METHOD + name
+        own[entry] = _methods.parameters(method, study.graph)
+        defaults[entry] = _methods.parameters(method, study.graph, defaults=True)
+        priors[entry] = earlier_priors(given[name], own[entry])
     for (_, trial), split in study.splits.items():
         own[f"{_settings.LABEL_SET}{trial}"] = _settings.of_split(*split)
     for graph, W in source.candidates(study.graph):
-        settings = _settings.Settings(_settings.of_graph(W, study.truth) | own, defaults)
+        settings = _settings.Settings(_settings.of_graph(W, study.truth) | own, defaults, priors)
         try:
-            store = RowStore(path, list(study.methods), settings, list(columns))
+            store = LockedStore(lock, list(study.methods), settings, list(columns))
         except _settings.OtherSettingsError as error:
             if begun := earlier_methods(study.methods, error.recorded):
                 study.methods |= begun
-                return _opened(path, columns, study, study.fingerprints(), source)
+                return _opened(lock, columns, study, source, given)
             if error.named != ["graph"]:
                 raise
             refusal = error
@@ -225,7 +230,7 @@ def _opened(
 def _run(
     study: _Study,
     done: dict[Key, dict[str, float]],
-    store: RowStore | None,
+    store: LockedStore | None,
     n_jobs: int | None,
     scheduler: str | None,
     progress: bool,
