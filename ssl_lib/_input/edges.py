@@ -1,6 +1,6 @@
 """Turn a list of edges into a weight matrix and the names of its rows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,10 +8,15 @@ import pandas as pd
 from scipy import sparse
 
 from .._types import Array, Weights
+from .edge_columns import ends_and_weights, named_ends, weight_attribute
+from .labels import LARGEST_EXACT
+from .messages import warn
+from .names import is_network, spelled_as
 from .precision import Precision, precision_of
 from .tables import as_frame
 
 _FORM = "Give each edge as (node, node) or (node, node, weight)."
+_KEYS = "If the third values are a multigraph's keys, pass the network itself."
 _SOURCE = 0  # the columns of a table of edges
 _TARGET = 1
 _WEIGHT = 2
@@ -37,37 +42,90 @@ def read_edges(edges: Any, nodes: Iterable[Any] | None) -> tuple[Weights, Precis
 
 def _table(edges: Any) -> pd.DataFrame:
     """A row for each edge, in two or three numbered columns."""
-    table = edges if isinstance(edges, np.ndarray) else as_frame(edges)
-    if table is None:
-        table = _from_tuples(edges)
-    if table.ndim != 2 or table.shape[1] not in (2, 3):
-        raise ValueError(f"The edges have shape {table.shape}, but need a row each. {_FORM}")
-    return pd.DataFrame(table)
+    if sparse.issparse(edges):
+        raise ValueError("The edges are a sparse matrix. Pass it to Graph.from_weights.")
+    if is_network(edges):
+        edges = edges.edges
+    if isinstance(edges, pd.Series) and edges.index.nlevels == 2:  # as grouping by pairs gives
+        edges = edges.to_dict() if edges.index.is_unique else edges.rename("weight").reset_index()
+    if isinstance(edges, Mapping):
+        return _from_mapping(edges)
+    named = as_frame(edges)
+    if named is not None:
+        return ends_and_weights(named)
+    if not isinstance(edges, np.ndarray):
+        return _from_rows(list(edges) if isinstance(edges, Iterable) else [edges])
+    if edges.ndim != 2 or edges.shape[1] not in (2, 3):
+        raise ValueError(
+            f"The edges have shape {edges.shape}, but need a row each. {_FORM} Transpose a column "
+            "an edge, and pass a square matrix to Graph.from_weights."
+        )
+    return pd.DataFrame(edges)
 
 
-def _from_tuples(edges: Any) -> pd.DataFrame:
-    rows = list(edges) if isinstance(edges, Iterable) else [edges]
+def _from_mapping(edges: Mapping[Any, Any]) -> pd.DataFrame:
+    """Columns by their names, or pairs with their weights or attributes, as NetworkX has them."""
+    if named_ends(pd.Index(list(edges), tupleize_cols=False)):
+        return ends_and_weights(pd.DataFrame(dict(edges)))
+    lengths = {len(key) if isinstance(key, tuple) else 0 for key in edges}
+    if lengths - {2} and lengths != {3}:
+        raise ValueError(f"The keys of the edges are not all pairs of nodes. {_FORM}")
+    table = _from_rows([(*key[:2], value) for key, value in edges.items()])
+    if lengths == {3}:  # a multigraph, whose parallel edges add up
+        table[_WEIGHT] = _weights(table)
+        table = table.groupby([_SOURCE, _TARGET], as_index=False, sort=False, dropna=False).sum()
+    return table
+
+
+def _from_rows(rows: list[Any]) -> pd.DataFrame:
     if not rows:
         return pd.DataFrame(columns=[_SOURCE, _TARGET], dtype=object)
+    if all(isinstance(row, Mapping) or hasattr(row, "_fields") for row in rows):  # with names
+        return ends_and_weights(pd.DataFrame(rows, dtype=object))
     lengths = {len(row) if isinstance(row, tuple | list | np.ndarray) else 0 for row in rows}
     if lengths not in ({2}, {3}):
         raise ValueError(f"The edges are not all pairs, or all triples. {_FORM}")
-    return pd.DataFrame(rows, dtype=object)
+    table = pd.DataFrame(rows, dtype=object)
+    if lengths == {3} and all(isinstance(value, Mapping) for value in table[_WEIGHT]):
+        weight = weight_attribute(table[_WEIGHT].tolist())
+        table[_WEIGHT] = [attributes.get(weight, 1) for attributes in table[_WEIGHT]]
+    return table
 
 
 def _numbered_ends(table: pd.DataFrame, nodes: Iterable[Any] | None) -> tuple[pd.Index, Array]:
     """The nodes' names, and the places among them of the sources and the targets, a row each."""
-    ends = pd.concat([table[_SOURCE], table[_TARGET]], ignore_index=True).infer_objects()
-    if ends.isna().any():
-        raise ValueError(f"An edge lacks one of its ends. {_FORM}")
+    ends = _ends(table[_SOURCE], table[_TARGET])
     names = _sorted_names(ends) if nodes is None else _given_names(nodes)
     if not len(names):
         raise ValueError(f"There are no edges and no nodes. {_FORM}")
-    places = names.get_indexer(ends)
+    places = names.get_indexer(spelled_as(pd.Index(ends, tupleize_cols=False), names))
     unknown = places < 0
     if unknown.any():
         raise ValueError(f"The node {ends[unknown].iloc[0]!r} is not in nodes. Add it there.")
     return names, places.reshape(2, -1)
+
+
+def _ends(sources: pd.Series, targets: pd.Series) -> pd.Series:
+    """Both as one column, in which whole numbers are exact."""
+    if sources.isna().any() or targets.isna().any():
+        raise ValueError(f"An edge lacks one of its ends. {_FORM}")
+    columns = [_whole(sources.infer_objects()), _whole(targets.infer_objects())]
+    if columns[0].dtype != columns[1].dtype:  # or signed and unsigned ones would meet as floats
+        columns = [column.astype(object) for column in columns]
+    return pd.concat(columns, ignore_index=True).infer_objects()
+
+
+def _whole(ends: pd.Series) -> pd.Series:
+    """Names as integers, if a column of weights or a gap has only turned them into floats."""
+    if ends.dtype.kind != "f" or not (ends % 1 == 0).all():
+        return ends
+    if ends.abs().max() < LARGEST_EXACT:
+        return ends.astype(np.int64)
+    warn(
+        "The nodes' names are floats beyond the precision of their type, so some nodes may have "
+        "merged. Read them as integers or as text."
+    )
+    return ends
 
 
 def _sorted_names(ends: pd.Series) -> pd.Index:
@@ -91,9 +149,12 @@ def _weights(table: pd.DataFrame) -> Array:
     if _WEIGHT not in table:
         return np.ones(len(table))
     try:
-        return table[_WEIGHT].to_numpy(np.float64)
+        weights = table[_WEIGHT].to_numpy(np.float64)
     except (TypeError, ValueError):
         raise ValueError(f"A weight is not a number. {_FORM}") from None
+    if len(weights) and not weights.any():
+        raise ValueError(f"Every edge weighs 0, so there is no graph. {_KEYS}")
+    return weights
 
 
 def _check_repeats_agree(pairs: pd.DataFrame, names: pd.Index, precision: Precision) -> None:
@@ -104,5 +165,5 @@ def _check_repeats_agree(pairs: pd.DataFrame, names: pd.Index, precision: Precis
         ends = pairs.loc[~agrees, _PAIR].to_numpy()[0]
         raise ValueError(
             f"The edge {tuple(names[ends].tolist())} is listed with different weights. "
-            "Edges have no direction: combine those into one, such as their sum."
+            "Edges have no direction: combine those into one, such as their sum. " + _KEYS
         )

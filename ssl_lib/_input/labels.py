@@ -1,6 +1,6 @@
 """Translate between the user's labels and the classes 0, ..., k - 1."""
 
-import warnings
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
@@ -9,22 +9,17 @@ import pandas as pd
 from sklearn.utils.validation import column_or_1d
 
 from .._types import UNLABELLED, Array
+from .messages import listed, warn
+from .names import is_default, spelled_as
 from .tables import as_array
 
 _MARK = "Mark unlabelled rows with -1, None, NaN or blank text"
 WRAPPED = {2**bits - 1 for bits in (8, 16, 32, 64)}  # -1 in each unsigned type
 _TEXT_MARKS = ("", "-1", "-1.0")  # an unlabelled row in a column of text
-_MISSING = {"nan", "none", "null", "na", "n/a", "<na>", "?"}  # classes that may be meant as marks
-
-# The proportions at which a class or a mark is probably a mistake.
-_MOSTLY_UNLABELLED = 0.9  # the share of the rows from which one class alone is plausible
-_LIKE_A_CLASS = 2  # the rows of -1 are at most this many times the largest class
-_MOSTLY_NULL = 5  # the nulls are over this many times all other rows
-_MOSTLY_ZERO = 10  # the rows of 0 are over this many times those of -1 and +1
-_LIKE_MINUS_ONE = 3  # the rows of +1 are under this many times those of -1
+LARGEST_EXACT = 2**53  # a double holds every whole number below it
 
 
-def _column(y: Any) -> Array:
+def column(y: Any) -> Array:
     """y as a 1-d array, in which no integer has been rounded to a float."""
     if y is None:
         raise ValueError(f"fit requires y to be passed, but the target y is None. {_MARK}.")
@@ -47,7 +42,7 @@ def _as_text(label: Any) -> Any:
 
 def is_labelled(y: Any) -> Array:
     """The mask of the rows that bear none of the marks for an unlabelled row."""
-    return _unmarked(_column(y))
+    return _unmarked(column(y))
 
 
 def _unmarked(y: Array) -> Array:
@@ -66,16 +61,20 @@ def _unmarked(y: Array) -> Array:
 
 def split_labels(y: Any, n: int) -> tuple[Array, Array]:
     """The mask of the labelled rows among n, and their labels as numbers or strings."""
-    y = _column(y)
+    y = column(y)
     if len(y) != n:
         raise ValueError(
             f"X has {n} rows but y has {len(y)}: inconsistent numbers of samples. "
-            f"Give one label a row. {_MARK}."
+            f"Give one label a row. {_MARK}. If X lists edges, pass Graph.from_edges(X)."
         )
     labelled = _unmarked(y)
     if not labelled.any():
         raise ValueError("y holds no labels: every row is unlabelled. Label at least one a class.")
-    return labelled, _one_kind(y[labelled])
+    labels = _one_kind(y[labelled])
+    # A NaN turns a column of whole numbers into floats.
+    if labels.dtype.kind == "f" and pd.isna(y).any() and abs(labels).max() < LARGEST_EXACT:
+        labels = labels.astype(np.int64)
+    return labelled, labels
 
 
 def check_same_kind(name: str, labels: Array, classes: Array) -> None:
@@ -146,64 +145,22 @@ def read_shares(priors: Any, classes: Array) -> Array | None:
 
 
 def _in_order_of(names: list[Any], priors: Any) -> Any:
-    """The priors in this order if they name every class. A Series that names some gives none."""
-    if isinstance(priors, dict | pd.Series) and set(priors.keys()) == set(names):
-        return [priors[name] for name in names]
-    if isinstance(priors, pd.Series):
-        numbered = priors.index.equals(pd.RangeIndex(len(names)))
-        if not numbered and not set(priors.index).isdisjoint(names):
-            return []
-    return priors
-
-
-def warn_of_mistaken_marks(y: Any, classes: Array, codes: Array) -> None:
-    """Warn if a class seems to have been taken for the mark of unlabelled rows, or the reverse."""
-    names = classes.tolist()
-    n_unlabelled, *sizes = np.bincount(codes + 1)
-    message = _class_taken_for_mark(_column(y), names, sizes, n_unlabelled)
-    if message is None:
-        message = _mark_taken_for_class(names, sizes, n_unlabelled)
-    if message is not None:
-        warnings.warn(message, stacklevel=3)
-
-
-def _class_taken_for_mark(
-    y: Array, names: list[Any], sizes: list[int], n_unlabelled: int
-) -> str | None:
-    """What to say if -1 seems to be a class."""
-    rename = "-1 marks an unlabelled row: if it is a class, as in -1 and +1, rename it."
-    if len(names) == 1 and n_unlabelled:
-        mostly_unlabelled = n_unlabelled >= _MOSTLY_UNLABELLED * len(y)
-        if names[0] == 1 or not mostly_unlabelled:
-            return f"y has only one class, {names[0]!r}, so every row will get it. {rename}"
-    if y.dtype.kind == "U":
-        return None
-    null = pd.isna(y)
-    n_minus = np.count_nonzero(y[~null] == UNLABELLED)
-    if not n_minus:
-        return None
-    mostly_null = null.sum() > _MOSTLY_NULL * (n_minus + sum(sizes))
-    if mostly_null and n_minus <= _LIKE_A_CLASS * max(sizes):
-        return f"y has a few rows of -1 beside many that are missing. {rename}"
-    if names == [0, 1]:
-        n_zero, n_plus = sizes
-        if n_zero > _MOSTLY_ZERO * (n_minus + n_plus) and n_plus < _LIKE_MINUS_ONE * n_minus:
-            return (
-                f"y is mostly 0, with a few rows of -1 and +1. {rename} 0 is a class, not a mark."
-            )
-    return None
-
-
-def _mark_taken_for_class(names: list[Any], sizes: list[int], n_unlabelled: int) -> str | None:
-    """What to say if a class, larger than the unlabelled rows, seems to stand for those."""
-    last = names[-1]
-    stands_apart = len(names) > 1 and last in WRAPPED and names[-2] != last - 1
-    if stands_apart and sizes[-1] > n_unlabelled:
-        return (
-            f"One class is {last}, which is what -1 wraps to in an unsigned type. "
-            "If it marks unlabelled rows, use a signed type and -1."
-        )
-    largest = names[int(np.argmax(sizes))]
-    if str(largest).strip().lower() in _MISSING and max(sizes) > n_unlabelled:
-        return f"The largest class is the text {largest!r}. If it marks unlabelled rows, use None."
-    return None
+    """The priors in this order if they name every class. Those that name only some give none."""
+    if not isinstance(priors, Mapping | pd.Series):
+        return priors
+    classes = pd.Index(names, dtype=object)
+    keys = spelled_as(pd.Index(list(priors.keys()), tupleize_cols=False), classes)
+    values = [value for _, value in priors.items()]
+    if len(keys) == len(classes) and classes.isin(keys).all():
+        return [values[place] for place in keys.get_indexer(classes)]
+    if isinstance(priors, Mapping):
+        return []
+    if is_default(keys):
+        return values
+    if classes.isin(keys).any():
+        return []
+    warn(
+        f"class_priors names {listed(keys)}, but the classes are {listed(classes)}, so the shares "
+        "go by position. Use the classes' names, or pass a list to confirm."
+    )
+    return values

@@ -1,16 +1,18 @@
 """Match labels, rows and columns by their names, and never by position in silence."""
 
+import re
 import sys
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._types import Array
 from .checks import count_rows
+from .messages import listed, warn
 
-_MOST_LISTED = 20  # names in one message
+_NUMBERED = re.compile(r"(\D*?)(\d{1,18})(?:\.0)?")  # such as 7, 7.0 or node7
 
 
 def is_network(X: Any) -> bool:
@@ -18,12 +20,43 @@ def is_network(X: Any) -> bool:
     return isinstance(X, getattr(sys.modules.get("networkx"), "Graph", ()))
 
 
-def listed(names: Any) -> str:
-    """The first few of these, for a message."""
-    shown = [repr(name) for name in names[:_MOST_LISTED].tolist()]
-    if len(names) > _MOST_LISTED:
-        shown.append("...")
-    return ", ".join(shown)
+def spelled_as(index: pd.Index, names: pd.Index) -> pd.Index:
+    """`index`, or if it has some of the names only as text, as a file gives them, those names."""
+    if not len(index) or index.equals(names) or index[0] in names:
+        return index
+    as_text = pd.Index(map(str, names))
+    if not as_text.is_unique:
+        return index
+    places = as_text.get_indexer(pd.Index(map(str, index)))
+    return index if (places < 0).any() else names[places]
+
+
+def numbers_of(names: pd.Index) -> Array | None:
+    """The number in each name, if they differ in nothing else."""
+    if names.dtype.kind in "iuf":
+        return np.asarray(names)
+    stems = set()
+    numbers = []
+    for name in names:
+        match = _NUMBERED.fullmatch(str(name))
+        if match is None:
+            return None
+        stems.add(match[1])
+        numbers.append(int(match[2]))
+    return np.array(numbers) if len(stems) == 1 else None
+
+
+def are_out_of_order(nodes: pd.Index) -> bool:
+    """Whether numbered nodes do not stand in the order of their numbers."""
+    numbers = numbers_of(nodes)
+    return numbers is not None and bool((numbers[1:] < numbers[:-1]).any())
+
+
+def warn_of_order(what: str, remedy: str) -> None:
+    warn(
+        f"The nodes are numbered but stored in another order, and the {what} go by that order: "
+        f"list(X) of a network, or the names of a Graph. Pass {remedy}, to match them by name."
+    )
 
 
 def mismatches(index: pd.Index, nodes: pd.Index) -> tuple[pd.Index, pd.Index, pd.Index]:
@@ -35,29 +68,35 @@ def of_network(network: Any) -> pd.Index:
     return pd.Index(list(network), tupleize_cols=False)
 
 
-def rows_of(y: Any, X: Any, pairs: bool = False) -> tuple[Any, int]:
-    """y in the order of X's rows, and how many those are. With `pairs`, X is square."""
+def rows_of(y: Any, X: Any, pairs: bool = False, what: str = "y") -> tuple[Any, int]:
+    """y in the order of X's rows, and how many those are. With `pairs`, X is square.
+
+    `what` is the caller's name for y.
+    """
+    if _series(y) is None and _has_stray_order(X):
+        warn_of_order(f"values of {what}", "a dict or a Series")
     if is_network(X):
-        names = of_network(X)
-        if _series(y) is None and _shuffled(names, pd.RangeIndex(len(X))):
-            warnings.warn(
-                "The network's nodes are numbered from 0 but stored in another order, and the "
-                "labels go by the order of list(X). Pass a dict, to match them by name.",
-                stacklevel=3,
-            )
-        return by_name(y, names), len(X)
+        return by_name(y, of_network(X), what), len(X)
     if isinstance(getattr(X, "names", None), pd.Index):  # a Graph
         if isinstance(X.names, pd.RangeIndex):  # whose nodes were given no names
-            return _for_table(y, X.names), len(X)
-        return by_name(y, X.names), len(X)
+            return _for_table(y, X.names, what), len(X)
+        return by_name(y, X.names, what), len(X)
     if isinstance(X, pd.DataFrame):
-        only_columns_named = pairs and _is_default(X.index) and _places(X.columns, X.index) is None
+        only_columns_named = pairs and is_default(X.index) and _places(X.columns, X.index) is None
         names = X.columns if only_columns_named else X.index
-        return _for_table(y, names), count_rows(X)
+        return _for_table(y, names, what), count_rows(X)
     n = count_rows(X)
     if isinstance(y, Mapping):
-        return by_name(y, pd.RangeIndex(n)), n
+        return by_name(y, pd.RangeIndex(n), what), n
     return y, n
+
+
+def _has_stray_order(X: Any) -> bool:
+    """Whether the order of X's nodes is not the caller's choice, nor that of their numbers."""
+    if is_network(X):
+        return are_out_of_order(of_network(X))
+    graph = getattr(X, "graph", X)  # of a Fold
+    return getattr(graph, "stray_order", False) is True
 
 
 def check_same_order(*columns: Any) -> None:
@@ -72,7 +111,7 @@ def _shuffled(index: pd.Index, other: pd.Index) -> bool:
     return len(index) == len(other) and not index.equals(other) and set(index) <= set(other)
 
 
-def _is_default(index: pd.Index) -> bool:
+def is_default(index: pd.Index) -> bool:
     return index.equals(pd.RangeIndex(len(index)))
 
 
@@ -86,7 +125,7 @@ def _series(y: Any) -> pd.Series | None:
     return y if isinstance(y, pd.Series) else None
 
 
-def by_name(y: Any, names: pd.Index) -> Any:
+def by_name(y: Any, names: pd.Index, what: str = "y") -> Any:
     """Labels in a dict or a Series, put in the order of `names`. Any others stay as they are."""
     named = _series(y)
     if named is None:
@@ -95,48 +134,74 @@ def by_name(y: Any, names: pd.Index) -> Any:
         return named if isinstance(y, Mapping) else y
     remedy = "Use the nodes' names, or pass an array in their order."
     if names.has_duplicates or named.index.has_duplicates:
-        raise ValueError(f"A name occurs twice in the index of y or among the nodes. {remedy}")
-    places = names.get_indexer(named.index)
+        raise ValueError(f"A name occurs twice in the index of {what} or among the nodes. {remedy}")
+    places = names.get_indexer(spelled_as(named.index, names))
     unknown = named.index[places < 0].tolist()
     if unknown:
-        raise ValueError(f"y names {unknown[0]!r}, which is not a node of the graph. {remedy}")
+        raise ValueError(f"{what} names {unknown[0]!r}, which is not a node of the graph. {remedy}")
     labels = np.full(len(names), None)
     labels[places] = named.to_numpy(dtype=object)
     return labels
 
 
-def _for_table(y: Any, index: pd.Index) -> Any:
+def _for_table(y: Any, index: pd.Index, what: str) -> Any:
     """As `by_name`, for the rows of a DataFrame, whose index may mean nothing to the caller."""
     if isinstance(y, Mapping):
-        return by_name(y, index)
+        return by_name(y, index, what)
     named = _series(y)
     if named is None:
         return y
-    if len(named) != len(index):
-        return by_name(y, index) if _some_of(named, index) else y
-    if named.index.equals(index):
+    own = spelled_as(named.index, index)
+    if len(own) != len(index):
+        # A short Series numbered 0, 1, ... has more likely lost rows than named them.
+        names_some = not is_default(named.index) and own.isin(index).all()
+        return by_name(y, index, what) if names_some else y
+    if own.equals(index):
         return y
-    numbered = _is_default(named.index) or _is_default(index)  # which may be no names at all
-    if _shuffled(named.index, index):
+    numbered = is_default(named.index) or is_default(index)  # which may be no names at all
+    if _shuffled(own, index):
         if not numbered:
-            return by_name(y, index)
+            return by_name(y, index, what)
         raise ValueError(
-            "The index of y is that of X in another order, so the labels could go by name or by "
-            "position. Pass y.to_dict() to match names, or y.to_numpy() to match positions."
+            f"The index of {what} is that of X in another order, so its values could go by name or "
+            f"by position. Pass {what}.to_dict() to match names, or {what}.to_numpy() to match "
+            "positions."
         )
     if not numbered:
-        warnings.warn(
-            "The index of y does not have the names in the index of X, so the labels go by "
-            "position. Pass y.reindex(X.index) to match names, or y.to_numpy() to confirm.",
-            stacklevel=4,
+        warn(
+            f"The index of {what} does not have the names in the index of X, so its values go by "
+            f"position. Pass {what}.reindex(X.index) to match names, or {what}.to_numpy() to "
+            "confirm."
         )
     return y
 
 
-def _some_of(y: pd.Series, index: pd.Index) -> bool:
-    """Whether y names some of these rows."""
-    # A short Series numbered 0, 1, ... has more likely lost rows than named them.
-    return not _is_default(y.index) and y.index.isin(index).all()
+def weights_of(sample_weight: Any, X: Any, scored: Array) -> Array:
+    """The weights of the rows in the mask `scored`, matched to X as labels are."""
+    matched, n = rows_of(sample_weight, X, what="sample_weight")
+    weights = np.asarray(matched, dtype=np.float64)
+    if weights.shape == (n,):
+        weights = weights[scored]
+        if np.isfinite(weights).all() and weights.min() >= 0 and weights.max() > 0:
+            return weights
+    raise ValueError(
+        f"sample_weight is not valid. Pass {n} numbers, or name every labelled row. They must be "
+        "finite and at least 0, and some above 0."
+    )
+
+
+def of_rows(names: pd.Index, rows: Array) -> pd.Index:
+    """The names of these rows, with a warning if they do not tell them from other rows."""
+    picked = names[rows]
+    if not names.is_unique:
+        repeated = picked.isin(names[names.duplicated()])
+        if repeated.any():
+            warn(
+                f"The names {listed(picked[repeated])} each occur twice or more in the index. The "
+                f"rows that are meant have the positions {listed(rows[repeated])}. Fit on a unique "
+                "index, as from X.reset_index(drop=True)."
+            )
+    return picked
 
 
 def square(M: Any) -> tuple[Any, pd.Index | None]:
@@ -147,15 +212,14 @@ def square(M: Any) -> tuple[Any, pd.Index | None]:
     if places is not None:
         return M.iloc[:, places], M.index.copy(deep=True)
     # If only one side has names, those are the nodes'.
-    if _is_default(M.index):
+    if is_default(M.index):
         return M, M.columns.copy(deep=True)
-    if _is_default(M.columns):
+    if is_default(M.columns):
         return M, M.index.copy(deep=True)
     if not M.columns.astype(str).isin(M.index.astype(str)).any():
-        warnings.warn(
+        warn(
             "The table's rows and columns share no name, so they are matched by position. "
-            "Give both the nodes' names, or pass X.to_numpy() to confirm.",
-            stacklevel=4,
+            "Give both the nodes' names, or pass X.to_numpy() to confirm."
         )
         return M, M.index.copy(deep=True)
     raise ValueError(
@@ -170,6 +234,18 @@ def in_order(M: Any, names: pd.Index) -> Any:
         return M
     places = _places(M.columns, names)
     return M if places is None else M.iloc[:, places]
+
+
+def columns_as(M: Any, names: pd.Index) -> Any:
+    """As `in_order`, with a warning if the columns have other names, and so go by position."""
+    if not isinstance(M, pd.DataFrame) or M.shape[1] != len(names):
+        return M
+    if _places(M.columns, names) is None and not is_default(M.columns) and not is_default(names):
+        warn(
+            f"The columns of X are not named as in the fit ({listed(names)}), so they go by "
+            "position. Use those names, or pass X.to_numpy() to confirm."
+        )
+    return in_order(M, names)
 
 
 def _places(columns: pd.Index, names: pd.Index) -> Any:

@@ -4,6 +4,7 @@ Narwhals knows the libraries. Only pandas is read directly: its columns may shar
 narwhals refuses.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import narwhals.stable.v2 as nw
@@ -37,19 +38,57 @@ def as_array(data: Any) -> Array:
 
 
 def as_frame(table: Any) -> pd.DataFrame | None:
-    """A table in pandas, with its columns numbered from 0, or None if it has no named columns."""
+    """A table in pandas, or None if it has no named columns."""
     if isinstance(table, pd.DataFrame):
-        table = table.set_axis(range(table.shape[1]), axis="columns")
+        numbered = table.set_axis(range(table.shape[1]), axis="columns")
         unsortable = [at for at, dtype in enumerate(table.dtypes) if _is_arrow_dictionary(dtype)]
-        return table.astype(dict.fromkeys(unsortable, object))
+        numbered = numbered.astype(dict.fromkeys(unsortable, object))
+        return numbered.set_axis(table.columns, axis="columns")
+    if isinstance(table, np.ndarray):
+        return pd.DataFrame(table) if table.dtype.names else None
     table = _through_narwhals(table)
     if isinstance(table, nw.DataFrame):
-        columns = [_values(table.get_column(name)) for name in table.columns]
-    elif hasattr(table, "columns"):  # a table that is not in memory, such as Dask's
-        columns = [table[name] for name in table.columns]
-    else:
-        return None
-    return pd.DataFrame(dict(enumerate(columns)))
+        return pd.DataFrame({name: _values(table.get_column(name)) for name in table.columns})
+    if hasattr(table, "columns"):  # a table that is not in memory, such as Dask's
+        return pd.DataFrame({name: table[name] for name in table.columns})
+    return None
+
+
+def column_names(table: Any) -> pd.Index | None:
+    if isinstance(table, pd.DataFrame):
+        return table.columns.copy(deep=True)
+    table = _through_narwhals(table)
+    return pd.Index(table.columns) if isinstance(table, nw.DataFrame) else None
+
+
+def untyped_columns(table: Any) -> Iterator[tuple[Any, Array]]:
+    """The name and the values of each column whose type is not one of numbers."""
+    if isinstance(table, pd.Series):
+        table = table.to_frame()
+    if isinstance(table, pd.DataFrame):
+        for at, dtype in enumerate(table.dtypes):
+            if not pd.api.types.is_numeric_dtype(dtype):
+                yield table.columns[at], table.iloc[:, at].to_numpy(object)
+        return
+    table = _through_narwhals(table)
+    if isinstance(table, nw.Series):
+        table = table.to_frame()
+    if isinstance(table, nw.DataFrame):
+        for name, kind in table.schema.items():
+            if not kind.is_numeric() and kind != nw.Boolean:
+                yield name, np.fromiter(table.get_column(name).to_list(), dtype=object)
+    elif isinstance(table, list | tuple | np.ndarray) and len(table):
+        yield from _untyped_by_place(table)
+
+
+def _untyped_by_place(rows: Any) -> Iterator[tuple[int, Array]]:
+    try:
+        kind = np.asarray(rows).dtype.kind
+    except ValueError:  # rows of unequal length, which NumPy's own error says well
+        return
+    if kind in "OUSTMm":
+        values = np.asarray(rows, dtype=object if kind in "US" else None)
+        yield from enumerate(values.reshape(len(values), -1).T)
 
 
 def _is_arrow_dictionary(dtype: Any) -> bool:

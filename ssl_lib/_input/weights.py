@@ -1,6 +1,5 @@
 """Read a graph that the caller already has, and notice when it is not what it is said to be."""
 
-import warnings
 from typing import Any
 
 import pandas as pd
@@ -9,7 +8,9 @@ from scipy import sparse
 from .._solvers.kernels import rows, traversal
 from .._types import Weights
 from . import checks, names
-from .mistaken_distances import looks_like_distances
+from .edge_columns import weight_attribute
+from .likeness import looks_like_distances
+from .messages import warn
 from .precision import Precision, precision_of
 
 ROUNDED_ASYMMETRY = 1e-6  # of the largest weight: less is rounding, as from a float32 kernel
@@ -28,15 +29,18 @@ def read_weights(W: Any) -> tuple[Weights, Precision, Weights, pd.Index | None]:
     precision = precision.measured(W)
     W = cleaned(W, precision)
     symmetric = traversal.is_symmetric(rows(W))
-    if looks_like_distances(W if symmetric else W.maximum(W.T)):
-        warnings.warn(
-            "The weights look like distances: the heavier an edge, the less its ends have in "
-            'common. Weights are similarities. For distances, use metric="precomputed" in place of '
-            'affinity="precomputed", or Graph.from_features(D, metric="precomputed").',
-            stacklevel=3,
-        )
+    warn_if_distances(W if symmetric else W.maximum(W.T))
     undirected = W if symmetric else _undirected(W)
     return W, precision, undirected, index
+
+
+def warn_if_distances(W: Weights) -> None:
+    if looks_like_distances(W):
+        warn(
+            "The weights look like distances: the heavier an edge, the less its ends have in "
+            'common. Weights are similarities. For distances, use metric="precomputed" in place of '
+            'affinity="precomputed", or Graph.from_features(D, metric="precomputed").'
+        )
 
 
 def cleaned(W: Weights, precision: Precision) -> Weights:
@@ -50,8 +54,9 @@ def cleaned(W: Weights, precision: Precision) -> Weights:
 def _matrix_of_network(network: Any) -> Weights:
     import networkx  # which is optional
 
+    weight = weight_attribute([attributes for *_, attributes in network.edges(data=True)])
     try:
-        return networkx.to_scipy_sparse_array(network, dtype=float)
+        return networkx.to_scipy_sparse_array(network, dtype=float, weight=weight)
     except (TypeError, ValueError, networkx.NetworkXError):
         raise ValueError(
             'The network is empty, or an edge\'s "weight" is not a number. Give it nodes, and '
@@ -62,10 +67,9 @@ def _matrix_of_network(network: Any) -> Weights:
 def _undirected(W: Weights) -> Weights:
     W = W - sparse.diags_array(W.diagonal())
     if abs(W - W.T).max() > ROUNDED_ASYMMETRY * W.max():
-        warnings.warn(
+        warn(
             "The weight matrix is not symmetric, so (W + W.T) / 2 is used. "
-            "Pass a symmetric matrix to choose otherwise.",
-            stacklevel=4,
+            "Pass a symmetric matrix to choose otherwise."
         )
     W = sparse.csr_array(W / 2 + W.T / 2)
     W.sort_indices()

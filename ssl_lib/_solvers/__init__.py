@@ -10,10 +10,10 @@ weights, cache
     Facts about a weight matrix, and where they are kept.
 ties
     Which score wins, when some differ only by rounding.
-threads, ram
-    How much of the machine a call may use.
-kernels/
-    The compiled loops.
+threads, ram, forks
+    How much of the machine a call may use, and what a forked process must not inherit.
+kernels/, kernel_cache
+    The compiled loops, and their files on disk.
 wide/
     The fallbacks for wide weights.
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from .._input.names import listed, mismatches
+from .._input.messages import listed
+from .._input.names import mismatches
 from . import _names
 from ._table import Table
 

@@ -1,5 +1,6 @@
 """What a fitted estimator can tell: labels and probabilities, for its own rows and new ones."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._input.checks import check_count
 from .._input.labels import WRAPPED, check_same_kind, decode, split_labels
-from .._input.names import in_order, is_network, rows_of
+from .._input.messages import listed, warn
+from .._input.mistaken_labels import check_room, disagree
+from .._input.names import columns_as, is_default, is_network, of_rows, rows_of, weights_of
 from .._solvers import threads
 from .._solvers.ties import first_largest
 from .._types import UNLABELLED, Array, Weights
@@ -19,6 +22,7 @@ from ..graphs import Fold, Graph
 from . import _checking
 
 TRAILING = 1 - 1e-9  # of the winner's probability: the most that another class may have
+TABLES_FOR_CONFIDENCE = 7  # of rows by classes, which it takes at the least
 LEAST = 1e-6  # a share that keeps the class of `predict` ahead
 
 
@@ -29,6 +33,12 @@ class Linked(NamedTuple):
     near: Array  # the training rows that any of them is joined to
     same: Array  # the training row that each equals, or -1
     data: Any = None  # the rows themselves, checked, unless they are nodes of the graph
+
+
+def names_of_columns(recorded: Mapping[str, Any]) -> pd.Index | None:
+    """The names among what a graph or a model has recorded of X, if it had any."""
+    names = recorded.get("feature_names_in_", recorded.get("_column_names"))
+    return None if names is None else pd.Index(names, dtype=object, tupleize_cols=False)
 
 
 class Answers(ClassifierMixin):
@@ -57,14 +67,19 @@ class Answers(ClassifierMixin):
 
     @property
     def label_distributions_(self) -> Array:
-        return self._ranked
+        return self._ranked()
 
-    @property
+    def __dir__(self) -> list[str]:
+        # scikit-learn reads every listed attribute to display a model, and this one costs a solve.
+        names = set(object.__dir__(self)) - {"label_distributions_"}
+        return [name for name in names if hasattr(self, name)]
+
     def _ranked(self) -> Array:
         """The distributions before any calibration."""
         check_is_fitted(self, "classes_")
         later = getattr(self, "_later", {})
         if "distributions" not in later:
+            check_room(len(self._codes), len(self.classes_), TABLES_FOR_CONFIDENCE)
             if hasattr(self, "graph_"):
                 found = self._distributions(self._codes)
             else:
@@ -111,15 +126,40 @@ class Answers(ClassifierMixin):
                 )
             return Linked(sparse.csr_array((len(X), 0)), np.arange(0), X.rows)
 
-        if graph is not None and self._links.by_node:
-            X = in_order(X, graph.names)
-        data = self._links.check(X)
-        validate_data(self, X, reset=False, skip_check_array=True)
+        data = self._checked(X)
         with threads.limited(self.n_jobs):
             W, same = self._linker(data)
+        same = self._without_disputed_twins(same)
         near, column = np.unique(W.indices, return_inverse=True)  # the others cost nothing
         W = sparse.csr_array((W.data, column, W.indptr), shape=(len(same), len(near)))
         return Linked(W, near, same, data)
+
+    def _checked(self, X: Any) -> Any:
+        """New rows, with their columns in the order of the fit."""
+        columns = getattr(self, "_column_names", None)
+        if self._links.by_node and hasattr(self, "graph_"):
+            columns = self.graph_.names
+        if columns is not None and isinstance(X, pd.DataFrame):
+            X = columns_as(X, columns)
+            if not hasattr(self, "feature_names_in_") and not is_default(columns):
+                X = X.set_axis(range(X.shape[1]), axis="columns")  # scikit-learn knows no names
+        has_names = hasattr(X, "columns")  # a wrong name says more than the values under it
+        if has_names:
+            validate_data(self, X, reset=False, skip_check_array=True)
+        data = self._links.check(X)
+        if not has_names:
+            validate_data(self, X, reset=False, skip_check_array=True)
+        self._links.doubt(data, names_of_columns(vars(self)))
+        return data
+
+    def _without_disputed_twins(self, same: Array) -> Array:
+        """A row that several nodes of different classes share stands for none of them."""
+        twins = self._links.twins
+        if twins is None or (same < 0).all() or np.array_equal(same, np.arange(len(twins))):
+            return same
+        if "disputed" not in self._later:
+            self._later["disputed"] = disagree(twins, self._codes)
+        return np.where(self._later["disputed"][same], -1, same)
 
     def _ballots(self, linked: Linked) -> Array:
         return linked.W @ self._votes(linked.near)
@@ -131,6 +171,13 @@ class Answers(ClassifierMixin):
     def _voted(self, linked: Linked) -> Array:
         votes = self._ballots(linked)
         winners = np.where(votes.any(axis=1), first_largest(votes), UNLABELLED)
+        unreached = np.flatnonzero((linked.same < 0) & (winners == UNLABELLED))
+        if len(unreached):
+            warn(
+                f"{len(unreached)} new rows have no neighbour with a label, and stay unlabelled "
+                f"(-1). Their positions are {listed(unreached)}. Drop those that are empty, or "
+                "label a node in each component of the graph."
+            )
         return np.where(linked.same >= 0, self._codes[linked.same], winners)
 
     def predict(self, X: Any) -> Array:
@@ -173,7 +220,10 @@ class Answers(ClassifierMixin):
         return found / found.sum(axis=1, keepdims=True)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
-        """The accuracy of `predict`, over the rows that y labels."""
+        """The accuracy of `predict`, over the rows that y labels.
+
+        Like y, `sample_weight` goes by name if it is a dict or a Series.
+        """
         predicted = self.predict(X)
         labelled, labels = split_labels(*rows_of(y, X))
         check_same_kind("y", labels, self.classes_)
@@ -183,7 +233,7 @@ class Answers(ClassifierMixin):
                 f"y holds {wrapped.pop()}, which is no class of the model, and is what -1 wraps to "
                 "in an unsigned type. Use a signed type."
             )
-        weights = None if sample_weight is None else np.asarray(sample_weight)[labelled]
+        weights = None if sample_weight is None else weights_of(sample_weight, X, labelled)
         return float(np.average(predicted[labelled] == labels, weights=weights))
 
     def suggest(self, n: int = 1) -> pd.Index:
@@ -203,12 +253,12 @@ class Answers(ClassifierMixin):
         self._check_has_graph()
         check_count("n", n, least=0)
         layout = self._graph.layout(self._labels, whole=True)
-        trust = np.where(self._codes == UNLABELLED, 0, self._ranked.max(axis=1))
+        trust = np.where(self._codes == UNLABELLED, 0, self._ranked().max(axis=1))
         doubt = layout.to_nodes(1 + active.HUMILITY - trust)
         doubt[layout.is_spare] = 0  # of equal rows, one will do
         with threads.limited(1):  # so that not even a tie depends on n_jobs
             picked = active.suggest(layout.W, layout.y, doubt, n)
-        return self.graph_.names[layout.row_of_node[picked]]
+        return of_rows(self.graph_.names, layout.row_of_node[picked])
 
     def _check_has_graph(self) -> None:
         check_is_fitted(self, "classes_")
@@ -255,7 +305,7 @@ class Answers(ClassifierMixin):
         self._check_has_graph()
         check_count("n", n)
         check_count("seed", seed, least=0)
-        return self.graph_.names[_checking.shuffled(self._given, seed)[:n]]
+        return of_rows(self.graph_.names, _checking.shuffled(self._given, seed)[:n])
 
     def checked_accuracy(self, answers: Any, seed: int = 0) -> _checking.Accuracy:
         """The accuracy on the rows without a given label, with its interval, from a random check.

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._input.labels import decode, read_shares
+from .._input.names import of_rows
 from .._solvers.ties import first_largest, margins
 from .._types import UNLABELLED, Array
 from ..extensions import trust, vote
@@ -79,6 +80,8 @@ class AutoLearning(GraphLearner):
     use_features: bool = True
     tol: float = 1e-3
 
+    _tables_held = 14
+
     def check_parameters(self) -> None:
         super().check_parameters()
         if not isinstance(self.use_features, bool | np.bool_):
@@ -89,6 +92,11 @@ class AutoLearning(GraphLearner):
 
     def _check_classes(self, classes: Array) -> None:
         read_shares(self.class_priors, classes)
+
+    def _doubt_scales(self, graph: Graph) -> None:
+        features = evidence_of(graph, self.use_features).features
+        if not (features and features.swamped):  # or it has scaled them
+            super()._doubt_scales(graph)
 
     def _label(self, graph: Graph, y: Array, classes: Array) -> Fitted:
         evidence = evidence_of(graph, self.use_features)
@@ -122,7 +130,7 @@ class AutoLearning(GraphLearner):
 
     @property
     def label_distributions_(self) -> Array:
-        ranked = self._ranked
+        ranked = self._ranked()
         free = ~self._given & (self._codes != UNLABELLED)
         if not self._kept or not free.any():
             return ranked
@@ -187,4 +195,4 @@ class AutoLearning(GraphLearner):
             "predicted": decode(self.classes_, first_largest(scores)[worst]),
             "leads": leads[worst],
         }
-        return pd.DataFrame(columns, self.graph_.names[rows[worst]])
+        return pd.DataFrame(columns, of_rows(self.graph_.names, rows[worst]))

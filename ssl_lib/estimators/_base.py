@@ -9,15 +9,16 @@ from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning
 
-from .._input import checks
-from .._input.labels import decode, encode, warn_of_mistaken_marks
-from .._input.names import is_network, listed, rows_of
+from .._input import checks, mistaken_labels
+from .._input.labels import decode, encode
+from .._input.messages import listed, warn
+from .._input.names import is_network, rows_of
 from .._solvers import threads
 from .._solvers.fronts import decide
 from .._solvers.ties import levelled
 from .._types import UNLABELLED, Array, Solution, Weights
 from ..graphs import Fold, Graph, Layout
-from ._answers import Answers
+from ._answers import Answers, names_of_columns
 from ._parameters import InheritsParameters
 
 Diagnostics = dict[str, Any]  # attributes for the fitted model, by name
@@ -98,6 +99,8 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
 
     # With sources in place of boundary values, u scales with 1 / W.
     _has_sources: ClassVar[bool] = False
+    # The tables of rows by classes that a fit holds at once, at the least.
+    _tables_held: ClassVar[int] = 3
 
     def _solve(self, W: Weights, y: Array) -> Solution:
         """The method itself. Every component of W holds a label, and the largest weight is 1."""
@@ -173,18 +176,22 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
         self.check_parameters()
         y, n = rows_of(y, X, self._takes_pairs)
         classes, known = encode(y, n)
-        warn_of_mistaken_marks(y, classes, known)
+        mistaken_labels.check_room(n, len(classes), self._tables_held)
+        is_mark_known = mistaken_labels.warn_of_classes(y, classes, known)
         self._check_classes(classes)
         if isinstance(X, Fold):
             X.check_order(y)
             self._warn_of_idle_parameters()
             known = X.spread(known)
         graph = self.build_graph(X)
+        _doubt_labels(graph, known, classes, is_mark_known)
+        self._doubt_scales(graph)
         with threads.limited(self.n_jobs):
             fitted = self._label(graph, known, classes)
 
         # Nothing is stored until here, so a failed fit leaves the last one whole.
         self.__dict__.pop("feature_names_in_", None)
+        self.__dict__.pop("_column_names", None)
         self.__dict__.update(graph.columns | fitted.diagnostics)
         self.graph_ = graph
         self.classes_ = classes
@@ -198,14 +205,18 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
         self.undecided_ = self._undecided(fitted.unscored)
         return self
 
+    def _doubt_scales(self, graph: Graph) -> None:
+        extent = getattr(graph.links, "extent", None)
+        if extent:
+            extent.warn_if_swamped(names_of_columns(graph.columns))
+
     def _warn_of_idle_parameters(self) -> None:
         """A search over these would try one graph many times, and name a winner."""
         for name in ("n_neighbors", "sigma", "radius"):
             if getattr(self, name) != getattr(GraphLearner, name):
-                warnings.warn(
+                warn(
                     f"{name} has no effect, as the Graph is already built. To search over it, "
-                    "pass the features.",
-                    stacklevel=3,
+                    "pass the features."
                 )
 
     def _undecided(self, unscored: Array) -> Array:
@@ -265,12 +276,20 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
         return tags
 
 
+def _doubt_labels(graph: Graph, y: Array, classes: Array, is_mark_known: bool) -> None:
+    """Warn of what the labels show on the graph."""
+    layout = graph.layout(y, whole=True)
+    if not is_mark_known:
+        mistaken_labels.warn_of_a_mark(classes, layout.W, layout.y)
+    if layout.first_equal is not None:
+        mistaken_labels.warn_of_disputes(layout.first_equal, y, graph.names)
+
+
 def warn_of_unreached(graph: Graph, unreached: Array) -> None:
     """Name the nodes of this mask, which stay unlabelled as no label reaches them."""
     if unreached.any():
-        warnings.warn(
+        warn(
             f"{unreached.sum()} nodes have no label in their component of the graph, and stay "
             f"unlabelled (-1): {listed(graph.names[unreached])}. Label one in each, or build a "
-            "denser graph; if many rows are nearly equal, round them.",
-            stacklevel=4,
+            "denser graph; if many rows are nearly equal, round them."
         )

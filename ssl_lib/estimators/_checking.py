@@ -7,7 +7,8 @@ import pandas as pd
 from scipy.stats import binomtest
 
 from .._input.labels import check_same_kind, split_labels
-from .._input.names import by_name, listed
+from .._input.messages import listed
+from .._input.names import by_name
 from .._types import Array
 
 LEVEL = 0.95
@@ -42,7 +43,7 @@ def accuracy(answers: Any, predicted: pd.Series, classes: Array, drawn: Array) -
         )
     if not predicted.index.is_unique:
         raise ValueError("Two rows have the same name. Give each its own, and fit again.")
-    answered, truth = split_labels(by_name(answers, predicted.index), len(predicted))
+    answered, truth = split_labels(by_name(answers, predicted.index, "answers"), len(predicted))
     check_same_kind("answers", truth, classes)
     asked = drawn[: len(truth)]
     skipped = asked[~answered[asked]]

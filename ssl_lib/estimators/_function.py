@@ -53,6 +53,8 @@ class FunctionLearning(GraphLearner):
 
     function: Callable[[Weights, Array], Any] = field(kw_only=False)
 
+    _tables_held = 1
+
     def check_parameters(self) -> None:
         super().check_parameters()
         if not callable(self.function) or isinstance(self.function, type):

@@ -8,7 +8,8 @@ import pandas as pd
 
 from .._input.checks import check_count
 from .._input.labels import decode, encode
-from .._input.names import by_name, listed
+from .._input.messages import listed
+from .._input.names import by_name
 from .._types import UNLABELLED, Array
 
 # The first two columns of a study, with labels that are drawn and with the caller's own.

@@ -75,10 +75,15 @@ def label(method: Any, graph: Graph, features: Any, classes: Array, y: Array) ->
     if needs_features(method):
         return _label_features(clone(method, safe=False), features, y)
     if not isinstance(method, FunctionLearning):
-        return np.asarray(copy(method).fit(graph, y).transduction_)
+        return np.asarray(copy(method).fit(graph, _named(y, graph)).transduction_)
     # With the caller's own classes, so that the function may answer in those.
-    model = copy(method).fit(graph, decode(classes, y))
+    model = copy(method).fit(graph, _named(decode(classes, y), graph))
     return np.asarray(pd.Index(classes).get_indexer(model.transduction_))
+
+
+def _named(y: Array, graph: Graph) -> Any:
+    """y, with the nodes' names wherever a fit would doubt its order."""
+    return pd.Series(y, graph.names) if graph.stray_order else y
 
 
 def _label_features(estimator: Any, features: Any, y: Array) -> Array:

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .._compat.studies import earlier_methods, earlier_priors
+from .._input import mistaken_labels
 from .._input.checks import check_jobs
 from .._input.labels import decode, encode, is_labelled
 from .._input.names import check_same_order, rows_of
@@ -134,14 +135,20 @@ def run_trials(
         raise ValueError("label_sets takes the place of labels_per_class. Give only one of them.")
 
     source = Source(W, [method for method in methods.values() if isinstance(method, GraphLearner)])
-    classes, codes = encode(*rows_of(truth, source.given, pairs=source.holds_weights))
+    truth, n = rows_of(truth, source.given, source.holds_weights, "truth")
+    classes, codes = encode(truth, n)
     _draws.check_whole(codes)
+    mistaken_labels.check_room(n, len(classes), copies=1)
+    is_mark_known = mistaken_labels.warn_of_classes(truth, classes, codes)
     keys = _draws.drawn_keys(codes, labels_per_class, trials) if label_sets is None else []
     estimators = _priors.renumbered(estimators, classes)
 
     with nullcontext() if path is None else StudyLock(path) as lock:
         with threads.limited(n_jobs):
             graph = source.graph()
+        if not is_mark_known:
+            layout = graph.layout(codes, whole=True)
+            mistaken_labels.warn_of_a_mark(classes, layout.W, layout.y)
         features = source.features(graph, estimators)
         study = _Study(graph, features, classes, codes, estimators, metric)
         if label_sets is not None:

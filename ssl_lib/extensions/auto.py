@@ -120,6 +120,9 @@ def solve(
     -----
     The weights are in proportion to :math:`e^{\mathrm{merit}}`, after the `head_start`.
     """
+    lacking = np.flatnonzero(np.bincount(y[y >= 0]) == 0)
+    if len(lacking):
+        raise ValueError(f"The class {lacking[0]} has no label. Number the classes 0, ..., k - 1.")
     candidates = _candidates(W, y, shares, tol, max_iter)
     weights = _weights(candidates)
     solutions = [candidate.guess for candidate in candidates.values()]

@@ -9,6 +9,7 @@ from .._types import Array, Weights
 from ._features import Features
 from ._graph import Graph
 from ._links import FeatureLinks
+from ._weights import points
 
 MOSTLY_ZERO = 0.1  # with a smaller share of other entries, node features are taken for word counts
 
@@ -44,7 +45,7 @@ def evidence_of(graph: Graph, use_features: bool = True) -> Evidence:
         second = _kept(
             graph,
             "_second",
-            lambda: Graph.from_features(_rescaled(features.X, unit), links.n_neighbors),
+            lambda: Graph.from_features(points(_rescaled(features.X, unit)), links.n_neighbors),
         )
         return Evidence(features, second, second, RescaledLinks(second.links, unit))
     X = graph.node_features
@@ -84,7 +85,7 @@ def _joined(network: Graph, features: Features) -> Graph:
     rows = np.flatnonzero(has_features)
     if len(rows) < 2:
         return network
-    near = Graph.from_features(X[rows], metric="cosine" if cosine else "euclidean").weights.tocoo()
+    near = Graph.from_features(points(X[rows], cosine)).weights.tocoo()
     spread = sparse.csr_array((near.data, (rows[near.row], rows[near.col])), shape=network.shape)
     return Graph.from_weights(_of_total_one(network.weights) + _of_total_one(spread))
 

@@ -1,6 +1,5 @@
 """The graph, with all the work that does not depend on the labels."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -15,9 +14,11 @@ from sklearn.utils.validation import validate_data
 from .._compat.second_release import Later, as_released
 from .._input import checks, names
 from .._input.edges import read_edges
+from .._input.messages import warn
+from .._input.mistaken_matrices import warn_unless_distances
 from .._input.node_features import read_node_features
 from .._input.precision import precision_of
-from .._input.weights import cleaned, read_weights
+from .._input.weights import cleaned, read_weights, warn_if_distances
 from .._solvers import threads
 from .._solvers.cache import with_cache
 from .._solvers.weights import components, degrees
@@ -93,6 +94,7 @@ class Graph:
     _component: Array  # in the order of _whole
     _copies: Copies | None  # if some rows are equal
     node_features: Any  # if they were given beside the edges
+    stray_order: bool  # whether numbered nodes stand in an order that the caller did not choose
     second_release: Later | None  # for `run_trials`, to resume a study of that release
 
     def __init__(self, *_: Any) -> None:
@@ -126,8 +128,8 @@ class Graph:
         else:
             table = X
             index = _index(X)
-        columns = _columns(table)
-        space = _measured(table, metric)
+        space = table if isinstance(table, Points) else _measured(table, metric)
+        columns = _columns(space.X if space is table else table)
         rule = _Rule(affinity, n_neighbors, sigma, radius)
         build = partial(cls._joined, rule=rule, columns=columns, index=index)
         with threads.limited(n_jobs):
@@ -162,21 +164,23 @@ class Graph:
         """
         checked, precision, undirected, index = read_weights(W)
         columns = _columns(checked if names.is_network(W) else W, index)
-        return cls._made(
-            undirected, GivenLinks(checked, precision), columns, index, features=features
-        )
+        stray = names.is_network(W) and names.are_out_of_order(index)
+        links = GivenLinks(checked, precision)
+        return cls._made(undirected, links, columns, index, features=features, stray_order=stray)
 
     @classmethod
     def from_edges(
         cls, edges: Any, nodes: Iterable[Any] | None = None, *, features: Any = None
     ) -> Self:
-        """Take pairs (node, node) or triples (node, node, weight), as a list, array or DataFrame.
+        """Take pairs (node, node) or triples (node, node, weight), as a list, array or table.
 
         Parameters
         ----------
-        edges : list, array or table
+        edges : list, array, table or dict
             A pair has weight 1. An edge that is listed twice, in either direction, counts once,
-            and loops are ignored.
+            and loops are ignored. A table's columns source, target and weight are found in any
+            case and order; others go by position. A dict gives the weight of each pair, and
+            NetworkX's views of edges keep theirs.
         nodes : iterable, optional
             The order of the nodes, which may add some that have no edge. By default their names
             are sorted.
@@ -187,7 +191,10 @@ class Graph:
         W = checks.check_weights(W)
         precision = precision.measured(W)
         W = cleaned(W, precision)
-        return cls._made(W, GivenLinks(W, precision), _columns(W), index, features=features)
+        warn_if_distances(W)
+        stray = nodes is None and names.are_out_of_order(index)
+        links = GivenLinks(W, precision)
+        return cls._made(W, links, _columns(W), index, features=features, stray_order=stray)
 
     @classmethod
     def _made(
@@ -198,20 +205,20 @@ class Graph:
         index: pd.Index | None,
         copies: Copies | None = None,
         features: Any = None,
+        stray_order: bool = False,
     ) -> Self:
         n = W.shape[0]
         nodes = pd.RangeIndex(n) if index is None else index
         if features is not None:
-            features = read_node_features(features, nodes)
+            features = read_node_features(features, nodes, stray_order)
         if copies:  # so that not even rounding depends on the order of the rows
             W = _ordering.permuted(W, copies.order)
         W, scale = _ordering.scaled(W)
         kept = _ordering.without_faint_edges(W)
         if kept is not W and components(kept).max() > components(W).max():
-            warnings.warn(
+            warn(
                 "Some nodes hang by edges below 1e-307 of the heaviest, which double precision "
-                "cannot hold, so they are cut off. Use a larger sigma, or a floor for the weights.",
-                stacklevel=3,
+                "cannot hold, so they are cut off. Use a larger sigma, or a floor for the weights."
             )
         W, order, component = _ordering.renumbered(kept)
         has_copies = copies is not None and len(copies.distinct) < n
@@ -220,6 +227,7 @@ class Graph:
             "columns": columns,
             "names": nodes,
             "features": features,
+            "stray_order": stray_order,
             "copies": copies if has_copies else None,
             "component": component,
             "W": W,
@@ -237,6 +245,7 @@ class Graph:
             "columns": self.columns,
             "names": self._names,
             "features": self.node_features,
+            "stray_order": self.stray_order,
             "copies": self._copies,
             "component": self._component,
             "W": sparse.csr_array((W.data, W.indices, W.indptr), shape=W.shape),  # with no cache
@@ -254,6 +263,7 @@ class Graph:
             _component=state["component"],
             _copies=state["copies"],
             node_features=state.get("features"),  # the second release had none
+            stray_order=state.get("stray_order", False),
             second_release=None,
         )
         if type(self.links) is GivenLinks and self.links.marks is None:  # of the second release
@@ -340,7 +350,8 @@ class Graph:
         if row_of_place is not None:  # equal rows have swapped places
             row_of_node = row_of_place[row_of_node]
             node_of_row = node_of_row[place_of_row]
-        return Layout(part.W, held[part.nodes], part.scale, row_of_node, node_of_row)
+        first_equal = self._copies.first if self._copies else None
+        return Layout(part.W, held[part.nodes], part.scale, row_of_node, node_of_row, first_equal)
 
     def arranged(self, y: Array) -> tuple[Array, Array | None, Array | None]:
         """The labels as the nodes hold them; if some rows are equal, also each node's row and
@@ -369,8 +380,9 @@ def _measured(X: Any, metric: str) -> Space:
     if metric == "precomputed":
         D = checks.check_distances(X)
         checks.check_square(D, "distance", 'metric="euclidean"')
+        warn_unless_distances(D)
         return Distances(D, precision_of(X).measured(D))
-    return _weights.points(X, cosine=metric == "cosine", copy=True)
+    return _weights.given_points(X, cosine=metric == "cosine", copy=True)
 
 
 def _links(space: Space, k: int, hubs: Array) -> Links:
@@ -381,6 +393,9 @@ def _links(space: Space, k: int, hubs: Array) -> Links:
 
 def _columns(X: Any, nodes: pd.Index | None = None) -> dict[str, Any]:
     X = X if nodes is None else names.in_order(X, nodes)
+    if isinstance(X, pd.DataFrame) and not all(isinstance(name, str) for name in X.columns):
+        # scikit-learn records only names that are text.
+        return {"n_features_in_": X.shape[1], "_column_names": X.columns.copy(deep=True)}
     recorder = BaseEstimator()
     validate_data(recorder, X, skip_check_array=True)
     return vars(recorder)

@@ -3,12 +3,11 @@
 A hub joins every class to every other. An empty document is one, under the Euclidean metric.
 """
 
-import warnings
 from typing import Any
 
 import numpy as np
 
-from .._input.names import listed
+from .._input.messages import listed, warn
 from .._types import Array
 from ._neighbors import Near
 from ._spaces import Points, Space
@@ -61,10 +60,9 @@ def neighbours(space: Space, k: int, names: Any = None) -> tuple[Near, Array]:
         remedy = "Drop them if they are empty or meaningless."
         if isinstance(space, Points) and not space.cosine:
             remedy = 'For text and other data in which only direction counts, use metric="cosine".'
-        warnings.warn(
+        warn(
             f"{len(rows)} rows are hubs, among the nearest to a great many others, as empty rows "
             f"are: {listed(rows if names is None else names[rows])}. A graph of nearest "
-            f"neighbours avoids them, but their own labels are doubtful. {remedy}",
-            stacklevel=4,
+            f"neighbours avoids them, but their own labels are doubtful. {remedy}"
         )
     return near, hubs

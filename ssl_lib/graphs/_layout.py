@@ -23,6 +23,7 @@ class Layout:
     scale: float
     row_of_node: Array
     node_of_row: Array  # NO_NODE for a row that is left out
+    first_equal: Array | None = None  # for each row, if some are equal
 
     @property
     def left_out(self) -> Array:

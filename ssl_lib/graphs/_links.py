@@ -12,6 +12,8 @@ from scipy import sparse
 
 from .._compat.links import HashTable, feature_state
 from .._input.checks import check_distances, check_features, check_weights
+from .._input.mistaken_columns import Extent
+from .._input.mistaken_matrices import warn_of_zero_queries
 from .._input.precision import Precision, row_blocks
 from .._types import Array, Weights
 from ._copies import signed_salt
@@ -45,6 +47,7 @@ class FeatureLinks:
     """Links by the weights of `knn_graph`, which stay finite however far a point lies."""
 
     by_node = False
+    twins = None
 
     def __init__(self, points: Points, n_neighbors: int, hubs: Array) -> None:
         self.points = points
@@ -54,8 +57,21 @@ class FeatureLinks:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(feature_state(state))
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "extent"}
+
+    @cached_property
+    def extent(self) -> Extent | None:
+        """What the points span, unless they are sparse."""
+        return None if sparse.issparse(self.points.X) else Extent.of(self.points.X)
+
     def check(self, X: Any) -> Any:
         return check_features(X, queries=True)
+
+    def doubt(self, Q: Any, columns: Any) -> None:
+        """Warn if the checked rows Q are unlike the points."""
+        if not self.points.cosine and not sparse.issparse(Q) and self.extent:
+            self.extent.warn_of_strangers(Q, columns)
 
     def __call__(self, Q: Any) -> tuple[Weights, Array]:
         points = self.points
@@ -108,6 +124,14 @@ class GivenLinks:
     def check(self, X: Any) -> Any:
         return check_weights(X)
 
+    def doubt(self, Q: Any, columns: Any) -> None:
+        """Any weights will do for a new node."""
+
+    @property
+    def twins(self) -> Array | None:
+        """For each node, the first with the same row of weights, as the leaves of a star have."""
+        return self._by_marks.first_equal if self._by_marks else None
+
     def __call__(self, Q: Any) -> tuple[Weights, Array]:
         same = self._by_hash.find(Q) if self._by_hash else np.full(Q.shape[0], NO_MATCH)
         Q = self.precision.cleaned(Q)
@@ -119,6 +143,8 @@ class GivenLinks:
 class DistanceLinks(GivenLinks):
     """Links by the weights of `knn_graph`, from rows of distances to the nodes."""
 
+    twins = None  # equal rows of distances are one point
+
     def __init__(self, D: Any, precision: Precision, n_neighbors: int, candidates: Array) -> None:
         super().__init__(D, precision)
         self.n_neighbors = n_neighbors
@@ -126,6 +152,9 @@ class DistanceLinks(GivenLinks):
 
     def check(self, X: Any) -> Any:
         return check_distances(X)
+
+    def doubt(self, Q: Any, columns: Any) -> None:
+        warn_of_zero_queries(Q, self.candidates, self.n_neighbors)
 
     def __call__(self, Q: Any) -> tuple[Weights, Array]:
         Q, same = super().__call__(Q)
@@ -175,6 +204,8 @@ class _MarkTable:
         begins = np.flatnonzero(np.append(True, ~follows))
         self.keys = marks[order[begins], 0]
         self.first = np.minimum.reduceat(order, begins)
+        self.first_equal = np.empty_like(order)
+        self.first_equal[order] = self.first.repeat(np.diff(begins, append=len(order)))
 
     def _agree(self, marks: Array, others: Array) -> Array:
         n_entries = marks[:, MARKS]

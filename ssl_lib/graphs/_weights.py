@@ -8,7 +8,10 @@ from scipy import sparse
 
 from .._compat.matrices import attach_earlier_epsilon, attach_earlier_knn
 from .._input.checks import check_count, check_features, check_number
+from .._input.mistaken_columns import warn_of_row_numbers
+from .._input.mistaken_matrices import warn_unless_features
 from .._input.precision import equalised, precision_of
+from .._input.tables import column_names
 from .._solvers import ram
 from .._types import Array, Weights
 from ._hubs import neighbours
@@ -58,7 +61,7 @@ def knn_graph(X: Any, n_neighbors: int = 10) -> Weights:
            [0.   , 0.009, 0.   ]])
     """
     check_count("n_neighbors", n_neighbors)
-    space = points(X)
+    space = given_points(X)
     near, hubs = neighbours(space, n_neighbors)
     W = joined(space, near, hubs, "knn", n_neighbors)
     attach_earlier_knn(W, knn, X, n_neighbors, space, near)
@@ -66,10 +69,19 @@ def knn_graph(X: Any, n_neighbors: int = 10) -> Weights:
 
 
 def points(X: Any, cosine: bool = False, copy: bool = False) -> Points:
-    """The rows of a table as the caller gave it."""
+    """The rows of a table."""
     checked = check_features(X)
     precision = precision_of(X).measured(checked)
     return Points(checked.copy() if copy else checked, cosine, precision)
+
+
+def given_points(X: Any, cosine: bool = False, copy: bool = False) -> Points:
+    """The rows of a table from the caller, who is told if it seems to hold something else."""
+    space = points(X, cosine, copy)
+    columns = column_names(X)
+    warn_unless_features(space.X, columns)
+    warn_of_row_numbers(space.X, columns)
+    return space
 
 
 def gaussian_graph(X: Any, sigma: float) -> Weights:
@@ -102,7 +114,7 @@ def gaussian_graph(X: Any, sigma: float) -> Weights:
            [0.135, 0.   ]])
     """
     check_number("sigma", sigma)
-    return gaussian(points(X), sigma)
+    return gaussian(given_points(X), sigma)
 
 
 def epsilon_graph(X: Any, radius: float) -> Weights:
@@ -140,7 +152,7 @@ def epsilon_graph(X: Any, radius: float) -> Weights:
            [0., 0., 0.]])
     """
     check_number("radius", radius)
-    space = points(X)
+    space = given_points(X)
     W = epsilon(space, radius)
     attach_earlier_epsilon(W, epsilon, space, radius)
     return W

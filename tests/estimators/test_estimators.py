@@ -26,6 +26,7 @@ EXPECTED_FAILURES = {"check_classifiers_classes": "-1 means unlabelled, so it ca
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
+@pytest.mark.filterwarnings("ignore:.*(are equal to others|only one class)")  # as its data have
 @every_method
 def test_check_estimator(Method):
     results = check_estimator(Method(), expected_failed_checks=EXPECTED_FAILURES)
@@ -75,8 +76,9 @@ def test_new_points_take_their_neighbours_weighted_mean():
     links = np.array([[0, 3, 0, 0, 1.0], [0, 0, 0, 0, 0]])
     for rectangle in (links, sparse.coo_array(links)):
         mean = links[0] @ model.label_distributions_ / 4
-        assert_allclose(model.predict_proba(rectangle), [mean, [0.5, 0.5]])
-        assert model.predict(rectangle).tolist() == [0, -1]
+        with pytest.warns(UserWarning, match="1 new rows have no neighbour.*positions are 1"):
+            assert_allclose(model.predict_proba(rectangle), [mean, [0.5, 0.5]])
+            assert model.predict(rectangle).tolist() == [0, -1]
     with pytest.raises(ValueError, match="expecting 5 features"):
         model.predict(links[:, :4])
 

@@ -85,6 +85,7 @@ def test_a_component_without_a_label_is_entered_at_its_heaviest_node():
 
 @pytest.mark.parametrize("labelled", [1, 3])
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.filterwarnings("ignore:y has only one class")
 def test_a_class_without_a_label_is_found(seed, labelled):
     centres = [[0, 0], [4, 0], [0, 4], [4.5, 4.5]]
     X, truth = make_blobs([400, 400, 400, 150], centers=centres, random_state=seed)

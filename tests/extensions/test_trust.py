@@ -99,7 +99,8 @@ def test_a_remote_new_row_gets_a_low_confidence(metric):
 def test_rows_in_other_units_get_no_confidence():
     raw, truth = load_wine(return_X_y=True)
     model = AutoLearning().fit(scale(raw), draw_labels(truth, 5))
-    assert_allclose(model.predict_proba(raw), 1 / 3, atol=0.01)
+    with pytest.warns(UserWarning, match="same units"):
+        assert_allclose(model.predict_proba(raw), 1 / 3, atol=0.01)
 
 
 def test_wrong_labels_are_pointed_out_by_name():

@@ -121,7 +121,8 @@ def test_the_only_label_of_a_class_is_never_held_out():
 @pytest.mark.parametrize("load", [load_wine, load_breast_cancer])
 def test_a_table_in_its_own_units_gets_the_labels_of_a_scaled_one(load):
     X, truth = load(return_X_y=True)
-    raw = run_trials(X, truth, BOTH, [1, 5], 8, progress=False).mean()
+    with pytest.warns(UserWarning, match="Scale the columns"):  # for the graph alone
+        raw = run_trials(X, truth, BOTH, [1, 5], 8, progress=False).mean()
     scaled = run_trials(scale(X), truth, BOTH, [1, 5], 8, progress=False).mean()
     assert raw.vote > scaled.vote - 0.5
     assert raw.vote > raw.alone + 3

@@ -55,7 +55,8 @@ def test_copies_leave_the_harmonic_scores_as_they_were():
 def test_copies_with_rival_labels_keep_them_and_pass_on_the_majority():
     X, y = [[0]] * 5 + [[1], [9]], ["b", None, "a", "b", None, None, "c"]
     for order in (slice(None), slice(None, None, -1)):
-        found = SegregationLearning(n_neighbors=1).fit(X[order], y[order]).transduction_
+        with pytest.warns(UserWarning, match="3 rows are equal to others with different labels"):
+            found = SegregationLearning(n_neighbors=1).fit(X[order], y[order]).transduction_
         assert "".join(found[order]) == "bbabbbc"
 
 
@@ -73,7 +74,7 @@ def test_the_order_of_tied_rows_changes_no_bit(Method, metric):
     assert accuracy(model.transduction_, TOPIC, y) > 75
 
 
-@pytest.mark.parametrize(("form", "width"), [(np.asarray, 300), (sparse.csr_array, 20_000)])
+@pytest.mark.parametrize(("form", "width"), [(np.asarray, 301), (sparse.csr_array, 20_000)])
 def test_a_tie_too_large_to_keep_does_not_follow_the_order_either(form, width):
     X, order = np.eye(300, width), np.random.default_rng(1).permutation(300)
     assert not (knn_graph(form(X[order])) != knn_graph(form(X))[order][:, order]).nnz

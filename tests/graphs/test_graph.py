@@ -123,7 +123,8 @@ def test_cosine_on_sparse_features_joins_an_empty_row_to_nothing(affinity):
     assert np.flatnonzero(graph.degrees == 0).tolist()[:2] == [3, 7]
     with pytest.warns(UserWarning, match="no label in their component"):
         model = LaplaceLearning().fit(graph, [0, 1] + [-1] * 148)
-    assert model.predict(X[:4] * 5).tolist() == [0, 1, model.transduction_[2], -1]
+    with pytest.warns(UserWarning, match="1 new rows have no neighbour"):
+        assert model.predict(X[:4] * 5).tolist() == [0, 1, model.transduction_[2], -1]
 
 
 def test_precomputed_distances_predict_as_their_features_do(moons):

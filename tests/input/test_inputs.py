@@ -111,9 +111,9 @@ def test_a_long_path(Method):
 @pytest.mark.parametrize("width", [2, 30])
 def test_a_far_query_has_finite_probabilities(Method, width):
     model = Method().fit(np.tile(X, width // 2), Y)
-    assert_allclose(
-        model.predict_proba(np.outer([1e9, -1e100, 1e300], np.ones(width))).sum(axis=1), 1
-    )
+    with pytest.warns(UserWarning, match="far outside"):
+        P = model.predict_proba(np.outer([1e9, -1e100, 1e300], np.ones(width)))
+    assert_allclose(P.sum(axis=1), 1)
 
 
 def test_thirty_copies_of_a_point(Method):
@@ -125,8 +125,9 @@ def test_thirty_copies_of_a_point(Method):
 
 def test_tiny_problems(Method):
     assert Method().fit([[0], [1], [9]], [5, -1, 7]).transduction_.tolist() == [5, 5, 7]
-    assert Method().fit([[0]], ["a"]).predict([[3]]).tolist() == ["a"]
-    assert_array_equal(Method().fit(X, np.where(Y == 1, 4, -1)).transduction_, 4)
+    with pytest.warns(UserWarning, match="only one class"):
+        assert Method().fit([[0]], ["a"]).predict([[3]]).tolist() == ["a"]
+        assert_array_equal(Method().fit(X, np.where(Y == 1, 4, -1)).transduction_, 4)
     shuffled = np.random.default_rng(0).permutation(TRUTH)
     assert_array_equal(Method().fit(X, shuffled).transduction_, shuffled)
 

@@ -73,8 +73,8 @@ def test_what_a_table_of_edges_lacks_is_named(table, columns, message):
         Graph.from_edges(table(**columns))
 
 
-@pytest.mark.parametrize("columns", [[2, 0, 1], ["node", "node", "node"], [None, ("a", 1), 0.5]])
-def test_the_columns_of_pandas_go_by_position_whatever_their_names(columns):
+@pytest.mark.parametrize("columns", [[2, 0, 1], ["node", "node", "count"], [None, ("a", 1), 0.5]])
+def test_the_columns_of_pandas_go_by_position_if_their_names_say_nothing(columns):
     edges = pd.DataFrame([("a", "b", 2), ("b", "c", 3)], index=[7, 7], columns=columns)
     graph = Graph.from_edges(edges)
     assert graph.names.tolist() == ["a", "b", "c"]

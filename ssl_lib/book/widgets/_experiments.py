@@ -30,6 +30,7 @@ from ._explorer import Explorer
 def _predict(model: GraphLearner, W: Weights | Graph, y: Array) -> Array:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*no label in their component")  # they are drawn grey
+        warnings.filterwarnings("ignore", "y has only one class")  # as the controls allow
         return model.set_params(affinity="precomputed").fit(W, y).transduction_
 
 

@@ -1,16 +1,20 @@
-"""Notice a matrix of distances that was passed as weights.
+"""Tell a matrix of distances from one of weights.
 
 Among distances, a node's lightest edges lead to the nodes that are most like it. Among weights, the
 heaviest do. A sample of nodes votes on which it is.
 """
 
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
 import numpy as np
+from scipy import sparse
 
 from .._types import Array, Weights
 
 VOTERS = 60  # the nodes that are asked, evenly spaced
-EARLY_VOTES = 12  # most matrices are weights, and the count stops if among so many votes
-EARLY_AYES = 4  # fewer than these are for distances
+EARLY_VOTES = 12  # most matrices are what they claim, and the count stops if among so many votes
+EARLY_AYES = 4  # fewer than these are against that
 DEVIATIONS = 2.8  # the lead of the ayes that is beyond chance, in standard deviations
 EXTREMES = 2  # how many of a node's lightest edges are compared with as many of its heaviest
 ZERO_LOOP = 1e-6  # of a row's largest entry: what rounding leaves of a node's distance to itself
@@ -19,35 +23,55 @@ BROKEN_ONE_IN = 10  # and how rare the triangles must be that miss it by more
 FULL_ROW = 0.75  # a node that is joined to this share of all the nodes has a full row
 
 
+class _Vote(NamedTuple):
+    lightest_are_alike: bool
+    is_metric: bool  # the square roots obey the triangle inequality, as those of squares do too
+
+
+def sample_of(n: int) -> Array:
+    """Evenly spaced rows among n."""
+    return np.unique(np.linspace(0, n - 1, VOTERS).astype(int))
+
+
 def looks_like_distances(W: Weights) -> bool:
-    """Whether the vote on this symmetric matrix is for distances, by more than chance."""
+    """Whether the vote on these symmetric weights is for distances, by more than chance."""
     if W.data.min(initial=np.inf) >= W.data.max(initial=0):
         return False
+    sample = sample_of(W.shape[0])
+    if (W.diagonal()[sample] > ZERO_LOOP * W[sample].max(axis=1).toarray().ravel()).any():
+        return False
+    return _is_carried(vote.lightest_are_alike and vote.is_metric for vote in _votes(W))
+
+
+def looks_like_similarities(D: Any) -> bool:
+    """Whether the vote on these distances, dense or sparse, is for similarities."""
+    return _is_carried(not vote.lightest_are_alike for vote in _votes(D))
+
+
+def _is_carried(votes: Iterable[bool]) -> bool:
     ayes = 0
-    votes = 0
-    for x in np.unique(np.linspace(0, W.shape[0] - 1, VOTERS).astype(int)):
+    count = 0
+    for vote in votes:
+        count += 1
+        ayes += vote
+        if count == EARLY_VOTES and ayes < EARLY_AYES:
+            return False
+    noes = count - ayes
+    return ayes - noes >= max(DEVIATIONS * count**0.5, 1)
+
+
+def _votes(W: Any) -> Iterator[_Vote]:
+    for x in sample_of(W.shape[0]):
         neighbours, weights = _row(W, x)
         if len(neighbours) <= EXTREMES or weights.min() == weights.max():
             continue
-        loop = neighbours == x
-        if (weights[loop] > ZERO_LOOP * weights.max()).any():
-            return False
-        vote = _vote(W, neighbours[~loop], weights[~loop])
+        vote = _vote(W, neighbours, weights)
         if vote is not None:
-            votes += 1
-        if vote:
-            ayes += 1
-        if votes == EARLY_VOTES and ayes < EARLY_AYES:
-            return False
-    noes = votes - ayes
-    return ayes - noes >= max(DEVIATIONS * votes**0.5, 1)
+            yield vote
 
 
-def _vote(W: Weights, neighbours: Array, weights: Array) -> bool | None:
-    """Whether the edges of one node behave as distances, or None if they do not tell.
-
-    Their square roots must obey the triangle inequality, as those of squared distances do too.
-    """
+def _vote(W: Any, neighbours: Array, weights: Array) -> _Vote | None:
+    """How the edges of one node behave, or None if they do not tell."""
     is_full = len(neighbours) + 1 > FULL_ROW * W.shape[0]
     by_weight = weights.argsort()
     likeness = []
@@ -74,12 +98,20 @@ def _vote(W: Weights, neighbours: Array, weights: Array) -> bool | None:
     of_heaviest = sum(likeness[EXTREMES:])
     if of_lightest == of_heaviest:
         return None
-    return of_lightest > of_heaviest and BROKEN_ONE_IN * broken <= triangles
+    return _Vote(of_lightest > of_heaviest, BROKEN_ONE_IN * broken <= triangles)
 
 
-def _row(W: Weights, x: int) -> tuple[Array, Array]:
-    span = slice(W.indptr[x], W.indptr[x + 1])
-    return W.indices[span], W.data[span]
+def _row(W: Any, x: int) -> tuple[Array, Array]:
+    """The columns and the values of the finite entries off the diagonal."""
+    if sparse.issparse(W):
+        span = slice(W.indptr[x], W.indptr[x + 1])
+        columns = W.indices[span]
+        values = W.data[span]
+    else:
+        values = W[x]
+        columns = np.arange(len(values))
+    kept = (values < np.inf) & (columns != x)
+    return columns[kept], values[kept]
 
 
 def _correlation(first: Array, second: Array) -> float:
