@@ -77,8 +77,8 @@ narrow: $(READY)
 
 oldest: $(READY)
 	uv venv --quiet --clear --python 3.11 .venv-oldest
-	uv pip compile pyproject.toml --extra dask --resolution lowest-direct --python-version 3.11 \
-		--only-binary :all: --quiet | uv pip install --quiet --python .venv-oldest --requirement - \
+	uv pip compile pyproject.toml --extra dask --extra xlsx --resolution lowest-direct \
+		--python-version 3.11 --only-binary :all: --quiet | uv pip install --quiet --python .venv-oldest --requirement - \
 		--editable ".[test]" anywidget nbclient
 	.venv-oldest/bin/pytest -n 2 -m "not browser" $(addprefix --ignore tests/,$(BOOK_TESTS))
 
@@ -103,8 +103,8 @@ benchmark: $(READY)
 	python -m benchmarks
 
 lock: $(READY)
-	uv pip compile pyproject.toml --extra book --extra dask --extra test --universal \
-		--python-version 3.11 --no-header --no-annotate --quiet --output-file requirements.lock
+	uv pip compile pyproject.toml --extra book --extra dask --extra model --extra test --extra xlsx \
+		--universal --python-version 3.11 --no-header --no-annotate --quiet --output-file requirements.lock
 	python -m tools.wheels
 
 wheels: $(READY)

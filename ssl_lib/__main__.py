@@ -1,4 +1,4 @@
-"""The command line: ``python -m ssl_lib reproduce``."""
+"""The command line: ``python -m ssl_lib label`` and ``reproduce``, also installed as ssl-lib."""
 
 import argparse
 import sys
@@ -10,6 +10,7 @@ from .datasets import load_mnist
 from .experiments import beside_paper, paper_tables, run_trials, table_methods
 from .experiments.standard import NEAR, gaps
 from .graphs import knn_graph
+from .labelling import KINDS, label_file
 from .studies import alike
 from .studies.readings import fitted
 
@@ -26,11 +27,30 @@ def _digits(text: str) -> list[int]:
     return [int(digit) for digit in digits]
 
 
+def _add_label(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("file", metavar="FILE", help="CSV, TSV, xlsx or Parquet")
+    add("--label", required=True, metavar="COLUMN", help="its blank cells are the rows to label")
+    add("--output", required=True, metavar="FILE", help="the file with the answers; may be FILE")
+    add("--ask", type=int, default=10, metavar="N", help="rows to ask for (default: 10)")
+    add("--check", type=int, default=0, metavar="N", help="random rows, to measure the accuracy")
+    add("--skip", default="skip", metavar="WORD", help="marks a row to pass over (default: skip)")
+    add("--model", metavar="NAME", help="for texts, such as sentence-transformers/all-MiniLM-L6-v2")
+    add("--edges", metavar="FILE", help="links between the rows: source, target, perhaps weight")
+    add("--node", metavar="COLUMN", help="has the names that --edges uses")
+    add("--sheet", metavar="NAME", help="of a workbook")
+    add("--day-first", action="store_true", help="01/02/2024 is in February")
+    for kind in KINDS:
+        words = "leave these out" if kind == "ignore" else f"read these as {kind}"
+        add(f"--{kind}", nargs="+", action="extend", default=[], metavar="COLUMN", help=words)
+
+
 def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
-    parser = _Parser(prog="python -m ssl_lib")
-    command = parser.add_subparsers(dest="command", required=True).add_parser(
-        "reproduce", help="print both MNIST tables beside the paper's"
-    )
+    parser = _Parser(prog="ssl-lib")
+    commands = parser.add_subparsers(dest="command", required=True)
+    words = "predict the blank cells of a spreadsheet's column, and ask for the rows to label next"
+    _add_label(commands.add_parser("label", help=words, description=words))
+    command = commands.add_parser("reproduce", help="print both MNIST tables beside the paper's")
     add = command.add_argument
     add("--trials", type=int, default=100, help="draws at each label rate (default: 100)")
     add("--digits", type=_digits, nargs="+", help="classes (default: 0 1 2)")
@@ -39,6 +59,8 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--output", metavar="CSV", help="write each trial here, and resume from it")
     add("--scheduler", metavar="ADDRESS", help="run the trials on this Dask cluster")
     options = parser.parse_args(arguments)
+    if options.command == "label":
+        return options
     if options.fitted and options.digits:
         parser.error("the fitted set-ups fix their own digits; leave out --digits or --fitted")
     options.digits = [digit for group in options.digits or [[0, 1, 2]] for digit in group]
@@ -88,17 +110,36 @@ def _fitted(options: argparse.Namespace, running: dict[str, Any]) -> None:
     print(f"\n{sum(near)} of {len(near)} within {NEAR} points")
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
-    options = _parse(arguments)
+def _label(options: argparse.Namespace) -> None:
+    settings = vars(options).copy()
+    del settings["command"]
+    columns: dict[str, str] = {}
+    for kind in KINDS:
+        for name in settings.pop(kind):
+            if columns.setdefault(name, kind) != kind:
+                raise ValueError(f"{name!r} has both --{columns[name]} and --{kind}. Keep one.")
+    summary = label_file(**settings, columns=columns, progress=sys.stderr.isatty())
+    encoding = sys.stdout.encoding or "utf-8"  # which may lack a label's letters
+    print(str(summary).encode(encoding, "backslashreplace").decode(encoding))
+
+
+def _reproduce(options: argparse.Namespace) -> None:
     running = {
         "n_jobs": options.jobs,
         "progress": sys.stderr.isatty(),
         "scheduler": options.scheduler,
     }
+    (_fitted if options.fitted else _default)(options, running)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    options = _parse(arguments)
     try:
-        (_fitted if options.fitted else _default)(options, running)
+        (_label if options.command == "label" else _reproduce)(options)
     except (ValueError, OSError) as error:
         _Parser().error(str(error))
+    except MemoryError:
+        _Parser().error("The memory is full. Use fewer rows or columns, or close other programs.")
     except KeyboardInterrupt:
         sys.exit("Interrupted." + (" Run it again to resume." if options.output else ""))
 

@@ -3,6 +3,7 @@
 Needs uv and the package index. Nothing is installed.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -18,6 +19,7 @@ PLATFORMS = {
     "macOS arm64": "aarch64-apple-darwin",
     "Windows x86-64": "x86_64-pc-windows-msvc",
 }
+OLDEST_MAC = {"MACOSX_DEPLOYMENT_TARGET": "14.0"}  # as ONNX Runtime needs
 
 
 def complaint(lock: Path, python: str, platform: str) -> str:
@@ -27,7 +29,8 @@ def complaint(lock: Path, python: str, platform: str) -> str:
     command += ["--python-version", python, "--python-platform", platform]
     # An empty target, or a package already installed here would pass unchecked.
     with tempfile.TemporaryDirectory() as empty:
-        done = subprocess.run([*command, "--target", empty], capture_output=True, text=True)
+        command += ["--target", empty]
+        done = subprocess.run(command, capture_output=True, text=True, env=os.environ | OLDEST_MAC)
     if done.returncode == 0:
         return ""
     return done.stderr.strip() or f"uv exited with {done.returncode}"

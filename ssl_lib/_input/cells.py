@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable
+from datetime import timedelta
 from decimal import Decimal
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 # As R, Python, databases and people write a gap. Among texts, any of these may also be a name.
 GAPS = {
@@ -13,6 +14,13 @@ GAPS = {
 _GAPS_IN_ANY_CASE = {gap.casefold() for gap in GAPS}
 # Such as #DIV/0!, #NAME? and #N/A in any language, or the #### of a narrow column.
 _ERROR = re.compile(r"#[^a-z\s]{3,}[!?]|#[^a-z\d]/[^a-z\d]|#{3,}|Err:\d{3}")
+_COMMENT = re.compile(r"[#%]+(\s|$)|```")
+_TOTAL = re.compile(
+    r"(grand |sub-?)?(totals?|totale|totaal|totalt|sum|summe|summa|suma|soma|somme|gesamt"
+    r"|gesamtergebnis|razem|итого|всего|合计|总计|合計|합계|mean|average|count)\s*:?",
+    re.IGNORECASE,
+)
+_FORMULA = ("=", "+", "-", "@", "\t", "\r")  # the signs with which one may start
 
 _FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789+-.,eE"}
 _SAME_SIGN = _FULL_WIDTH | {ord("\N{MINUS SIGN}"): "-"}
@@ -60,6 +68,38 @@ def is_missing(text: str) -> bool:
     """Whether this is a gap, in a column of numbers."""
     text = text.strip().casefold()
     return not text or text in _GAPS_IN_ANY_CASE or bool(re.match(r"#(?!\d)|err:\d", text))
+
+
+def is_gap(text: str) -> bool:
+    """Whether this is a gap, in a column of any kind."""
+    return not text or text in GAPS or is_error(text)
+
+
+def is_total(text: str) -> bool:
+    """Whether this is a word such as Total, in one of several languages."""
+    return bool(_TOTAL.fullmatch(text))
+
+
+def is_comment(text: str) -> bool:
+    return bool(_COMMENT.match(text))
+
+
+def no_formula(text: str) -> str:
+    """The text, with an apostrophe if a spreadsheet would otherwise run it."""
+    return "'" + text if text.lstrip(" ").startswith(_FORMULA) else text
+
+
+def as_text(value: Any) -> str:
+    """A typed cell, as a CSV file would have it."""
+    if value is None or value != value:  # the second is NaN
+        return ""
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    if isinstance(value, timedelta):
+        return as_text(value.total_seconds())
+    text = str(value)
+    # A fourth decimal shows that the point parts no thousands.
+    return f"{text}0" if not isinstance(value, str) and _EITHER_WAY.fullmatch(text) else text
 
 
 def whole_number(text: str) -> int | None:

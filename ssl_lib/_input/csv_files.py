@@ -16,6 +16,10 @@ _COMMENT_MARK = re.compile(r"[#%]* *")  # as NumPy and many lists of edges put b
 _HEADER_WITHIN = 100  # lines, as a title or notes may stand above it
 
 
+class NoHeaderError(ValueError):
+    """No line names the columns that are needed."""
+
+
 @dataclass
 class Form:
     """How a file is written. The defaults are how this library starts one."""
@@ -42,6 +46,7 @@ class Sheet:
     form: Form
     lines: list[list[str]] = field(default_factory=list)  # the header is the first
     numbers: list[int] = field(default_factory=list)  # where an editor shows each line
+    records: list[str] = field(default_factory=list)  # each line's own text, with its end
     doubts: list[str] = field(default_factory=list)  # to warn of, after the file's name
 
 
@@ -83,7 +88,7 @@ def _find_header(lines: list[str], keys: Sequence[str]) -> tuple[int, str, str]:
     named = " and ".join(keys)
     if not any(line.strip() for line in lines):
         raise ValueError(f"it is empty. Save it again, with the columns {named}")
-    raise ValueError(f"it lacks the columns {named}. Begin it with such a header")
+    raise NoHeaderError(f"it lacks the columns {named}. Begin it with such a header")
 
 
 def _names(lines: list[str], separator: str) -> set[str]:
@@ -124,6 +129,7 @@ def _split(lines: list[str], form: Form, first_number: int) -> Sheet:
             ) from None
         sheet.lines.append(cells)
         sheet.numbers.append(number)
+        sheet.records.append("".join(lines[start : reader.line_num]))
     return sheet
 
 

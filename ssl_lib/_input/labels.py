@@ -69,7 +69,10 @@ def split_labels(y: Any, n: int) -> tuple[Array, Array]:
         )
     labelled = _unmarked(y)
     if not labelled.any():
-        raise ValueError("y holds no labels: every row is unlabelled. Label at least one a class.")
+        raise ValueError(
+            "y holds no labels: every row is unlabelled. Label at least one a class. "
+            "suggest(n, X=X) tells where to begin."
+        )
     labels = _one_kind(y[labelled])
     # A NaN turns a column of whole numbers into floats.
     if labels.dtype.kind == "f" and pd.isna(y).any() and abs(labels).max() < LARGEST_EXACT:

@@ -70,18 +70,20 @@ def warn_of_row_numbers(X: Any, columns: pd.Index | None) -> None:
     if np.sum(sample[0] < sample[-1]) < 2:  # points on a line may well be evenly spaced
         return
     could_count = (sample % 1 == 0).all(axis=0) & (sample[1:] > sample[:-1]).all(axis=0)
-    counters = []
-    for place in np.flatnonzero(could_count):
-        values = np.unique(X[:, place]).astype(np.float64)
-        expected_repeats = n**2 / 2 / (np.ptp(values) + 1)
-        if len(values) == n and expected_repeats >= _REPEATS:
-            counters.append(place)
+    counters = [place for place in np.flatnonzero(could_count) if counts_rows(X[:, place])]
     if counters:
         warn(
             f"X seems to hold row numbers or identifiers in {named(np.array(counters), columns)}, "
             "and they count in every distance. Drop them, or make them the index, as with "
             "index_col=0 in pandas.read_csv."
         )
+
+
+def counts_rows(numbers: Array) -> bool:
+    """Whether these whole numbers never repeat, though by chance many so close would."""
+    distinct = np.unique(numbers).astype(np.float64)
+    expected_repeats = len(numbers) ** 2 / 2 / (np.ptp(distinct) + 1)
+    return len(distinct) == len(numbers) and bool(expected_repeats >= _REPEATS)
 
 
 class Extent(NamedTuple):

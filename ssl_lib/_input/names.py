@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -188,6 +188,19 @@ def weights_of(sample_weight: Any, X: Any, scored: Array) -> Array:
         f"sample_weight is not valid. Pass {n} numbers, or name every labelled row. They must be "
         "finite and at least 0, and some above 0."
     )
+
+
+def mask_of(wanted: Any, names: pd.Index, what: str) -> Array:
+    """A mask of the rows that have these names."""
+    if isinstance(wanted, str) or not isinstance(wanted, Iterable):
+        wanted = [wanted]
+    index = spelled_as(pd.Index(list(wanted), tupleize_cols=False), names)
+    unknown = index if index.dtype == bool else index[~index.isin(names)]
+    if len(unknown):
+        raise ValueError(
+            f"{what} has {listed(unknown[:1])}, which names no row. Use the names in to_frame."
+        )
+    return np.asarray(names.isin(index))
 
 
 def of_rows(names: pd.Index, rows: Array) -> pd.Index:

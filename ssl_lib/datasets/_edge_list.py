@@ -7,8 +7,8 @@ import pandas as pd
 
 from .._input.messages import listed
 from .._input.names import mismatches
+from .._input.node_table import Table
 from . import _names
-from ._table import Table
 
 _ENDS = ["source", "target"]
 _UNNAMED = ("", "#")  # the header of a column that numbers the lines

@@ -6,8 +6,8 @@ from collections.abc import Callable, Collection, Container
 from typing import Any
 
 from .._input import cells, spellings
+from .._input.node_table import Table
 from .._types import UNLABELLED
-from ._table import Table
 
 Place = Callable[[str], str | None]  # a name's file and line, to begin a message with
 

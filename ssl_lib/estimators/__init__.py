@@ -9,6 +9,7 @@ from ._baselines import (
     PoissonLearning,
     WeightedLaplaceLearning,
 )
+from ._checking import Accuracy as Accuracy
 from ._function import FunctionLearning
 from ._segregating import (
     BalancedSegregationLearning,

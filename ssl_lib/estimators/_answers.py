@@ -13,7 +13,7 @@ from .._input.checks import check_count
 from .._input.labels import WRAPPED, check_same_kind, decode, split_labels
 from .._input.messages import listed, warn
 from .._input.mistaken_labels import check_room, disagree
-from .._input.names import columns_as, is_default, is_network, of_rows, rows_of, weights_of
+from .._input.names import columns_as, is_default, is_network, mask_of, of_rows, rows_of, weights_of
 from .._solvers import threads
 from .._solvers.ties import first_largest
 from .._types import UNLABELLED, Array, Weights
@@ -236,12 +236,22 @@ class Answers(ClassifierMixin):
         weights = None if sample_weight is None else weights_of(sample_weight, X, labelled)
         return float(np.average(predicted[labelled] == labels, weights=weights))
 
-    def suggest(self, n: int = 1) -> pd.Index:
+    def suggest(self, n: int = 1, *, skip: Any = (), X: Any = None) -> pd.Index:
         """The n training rows whose labels would help most, best first, named as in `to_frame`.
 
         Large components without a label come first. Then come typical rows of doubtful regions,
         far from the labels and from each other, which is also where an unseen class would be. If
         fewer than n rows are unlabelled, it gives them all.
+
+        Parameters
+        ----------
+        n : int
+            How many rows.
+        skip : iterable
+            The names of rows that you cannot label. Neither they nor their copies are given.
+        X : optional
+            Data as for `fit`, if you have no label yet. The model then needs no fit, and the rows
+            are those that represent X best.
 
         Examples
         --------
@@ -249,16 +259,31 @@ class Answers(ClassifierMixin):
         >>> X, y = [[x] for x in range(21)], ["a", *[None] * 19, "b"]
         >>> AutoLearning(n_neighbors=2).fit(X, y).suggest(1).tolist()
         [10]
+        >>> AutoLearning(n_neighbors=2).suggest(2, X=[[0], [1], [2], [10], [11], [12]]).size
+        2
         """
-        self._check_has_graph()
         check_count("n", n, least=0)
-        layout = self._graph.layout(self._labels, whole=True)
-        trust = np.where(self._codes == UNLABELLED, 0, self._ranked().max(axis=1))
+        if X is None:
+            self._check_has_graph()
+            names = self.graph_.names
+            layout = self._graph.layout(self._labels, whole=True)
+            trust = np.where(self._codes == UNLABELLED, 0, self._ranked().max(axis=1))
+        else:
+            names, graph = self._unfitted(X)
+            layout = graph.layout(np.full(len(names), UNLABELLED), whole=True)
+            trust = np.zeros(len(names))
+        barred = mask_of(skip, names, "skip")
+        if layout.first_equal is not None:
+            barred = np.isin(layout.first_equal, layout.first_equal[barred])
         doubt = layout.to_nodes(1 + active.HUMILITY - trust)
         doubt[layout.is_spare] = 0  # of equal rows, one will do
         with threads.limited(1):  # so that not even a tie depends on n_jobs
-            picked = active.suggest(layout.W, layout.y, doubt, n)
-        return of_rows(self.graph_.names, layout.row_of_node[picked])
+            picked = active.suggest(layout.W, layout.y, doubt, n, layout.to_nodes(barred))
+        return of_rows(names, layout.row_of_node[picked])
+
+    def _unfitted(self, X: Any) -> tuple[pd.Index, Graph]:
+        """The names of the rows of X, and the graph on which a fit would spread their labels."""
+        raise NotImplementedError
 
     def _check_has_graph(self) -> None:
         check_is_fitted(self, "classes_")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning
@@ -17,7 +18,7 @@ from .._solvers import threads
 from .._solvers.fronts import decide
 from .._solvers.ties import levelled
 from .._types import UNLABELLED, Array, Solution, Weights
-from ..graphs import Fold, Graph, Layout
+from ..graphs import Fold, Graph, Layout, evidence_of
 from ._answers import Answers, names_of_columns
 from ._parameters import InheritsParameters
 
@@ -154,6 +155,12 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
             radius=self.radius,
             n_jobs=self.n_jobs,
         )
+
+    def _unfitted(self, X: Any) -> tuple[pd.Index, Graph]:
+        self.check_parameters()
+        graph = self.build_graph(X)
+        self._doubt_scales(graph)
+        return graph.names, evidence_of(graph, getattr(self, "use_features", False)).graph
 
     def _why_not_converged(self, found: Solution) -> str:
         return (

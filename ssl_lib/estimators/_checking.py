@@ -1,6 +1,6 @@
 """The sound way to know a fit's accuracy: look up the true labels of random rows."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,11 @@ class Accuracy(NamedTuple):
     low: float
     high: float
     checked: int
+
+    @classmethod
+    def of(cls, right: int, checked: int) -> Self:
+        low, high = binomtest(right, checked).proportion_ci(LEVEL, method="wilson")
+        return cls(right / checked, float(low), float(high), checked)
 
     def __str__(self) -> str:
         return (
@@ -55,5 +60,4 @@ def accuracy(answers: Any, predicted: pd.Series, classes: Array, drawn: Array) -
             "fitted on, do not measure its accuracy."
         )
     right = int(np.sum(predicted.to_numpy(object)[answered] == truth.astype(object)))
-    low, high = binomtest(right, len(truth)).proportion_ci(LEVEL, method="wilson")
-    return Accuracy(right / len(truth), float(low), float(high), len(truth))
+    return Accuracy.of(right, len(truth))

@@ -40,7 +40,7 @@ class RowStore:
         self._is_current = False  # the file holds `_lines`, down to the last line's end
 
         # A run that failed in its first trial leaves our header alone, which binds no setting.
-        header = self._form.encode([[*keys, *map(_as_text, methods)]])
+        header = self._form.encode([[*keys, *map(cells.no_formula, methods)]])
         exists = self.path.exists() and self.path.read_bytes() not in (b"", header)
         self.record = Record(self.path, exists=exists)
         if exists:
@@ -82,7 +82,7 @@ class RowStore:
         self._is_current = True
 
     def _add_column(self, method: str) -> None:
-        title = _as_text(method)
+        title = cells.no_formula(method)
         if title in self._lines[0]:
             raise ValueError(
                 f"{self.path} has a column {title!r} that is not this method's. Rename one of them."
@@ -106,7 +106,7 @@ class RowStore:
         sheet = csv_files.read(content, self._keys)
         self._form = sheet.form
         self._lines = sheet.lines
-        titles = {method: _as_text(method) for method in self.record.methods}
+        titles = {method: cells.no_formula(method) for method in self.record.methods}
         ours = [*self._keys, *titles.values()]
         self._key_places = [self._find(key, ours)[0] for key in self._keys]
         for method in filter(titles.__contains__, methods):
@@ -198,8 +198,3 @@ class RowStore:
             if abs(row.setdefault(method, result) - result) > _SAME_RESULT * scale:
                 return "repeats a trial, with other results"
         return None
-
-
-def _as_text(name: str) -> str:
-    """Keep a spreadsheet from running a method's name as a formula."""
-    return "'" + name if name.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else name

@@ -27,7 +27,7 @@ _SHIFT = 0.01  # of the median eigenvalue, added to all, so that no mode's varia
 _OWN_DOUBT = 0.25  # the power by which a node's own doubt counts in its favour
 
 
-def suggest(W: Weights, y: Array, doubt: Array, count: int) -> Array:
+def suggest(W: Weights, y: Array, doubt: Array, count: int, barred: Array | None = None) -> Array:
     r"""The free nodes to label next.
 
     Parameters
@@ -35,11 +35,13 @@ def suggest(W: Weights, y: Array, doubt: Array, count: int) -> Array:
     W : csr_array of shape (n, n)
         The symmetric weights.
     y : ndarray of shape (n,)
-        The class of each labelled node, and -1 at the free nodes.
+        The class of each labelled node, and -1 at the free nodes, which may be all.
     doubt : ndarray of shape (n,)
         How much each node's variance counts. Nodes of no doubt come last.
     count : int
         How many nodes to give, if so many are free.
+    barred : ndarray of shape (n,), optional
+        A mask of the nodes that must not be given.
 
     Returns
     -------
@@ -57,24 +59,28 @@ def suggest(W: Weights, y: Array, doubt: Array, count: int) -> Array:
         \mathrm{doubt}(x)^{1/4}\,\frac{\sum_z \mathrm{doubt}(z)\,C(x, z)^2}{C(x, x) + s(x)}.
     """
     known = y >= 0
+    barred = np.zeros(len(y), bool) if barred is None else barred
     component = components(W)
     sizes = np.bincount(component)
     reached = np.isin(np.arange(len(sizes)), component[known])
-    nodes_per_label = sizes[reached].sum() / known.sum()
+    nodes_per_label = sizes[reached].sum() / known.sum() if known.any() else len(y) / max(count, 1)
 
     # A component without a label is all wrong, and a label at its heaviest node mends it.
     largest_first = np.argsort(-sizes, kind="stable")
     unreached = largest_first[~reached[largest_first]]
-    centres = heaviest(component, degrees(W))[unreached]
+    centres = heaviest(component, np.where(barred, 0, degrees(W)))[unreached]
+    unreached = unreached[~barred[centres]]
+    centres = centres[~barred[centres]]
     urgent = centres[sizes[unreached] >= GAIN * nodes_per_label][:count]
     known[urgent] = True
 
     deserves_more = reached | (sizes > nodes_per_label)
-    doubt = np.where(deserves_more[component], doubt, 0)
-    picks = _most_telling(W, known, doubt, y.max() + 1, count)
+    doubt = np.where(deserves_more[component] & ~barred, doubt, 0)
+    n_classes = y.max() + 1 or count  # with no label, each pick may be of another
+    picks = _most_telling(W, known, doubt, n_classes, count)
     telling = np.fromiter(islice(picks, count - len(urgent)), int)
 
-    order = np.concatenate([urgent, telling, centres, np.flatnonzero(y < 0)])
+    order = np.concatenate([urgent, telling, centres, np.flatnonzero((y < 0) & ~barred)])
     _, first_places = np.unique(order, return_index=True)
     return order[np.sort(first_places)][:count]
 

@@ -57,6 +57,14 @@ def evidence_of(graph: Graph, use_features: bool = True) -> Evidence:
     )
 
 
+def as_scaled(graph: Graph) -> Graph:
+    """The graph, with a note that its dense features were scaled on purpose, and are to stay so."""
+    X = graph.links.points.X if isinstance(graph.links, FeatureLinks) else graph.node_features
+    if X is not None:
+        _kept(graph, "_scaled", lambda: Features.of(X, cosine=False, rescale=False))
+    return graph
+
+
 def _kept(graph: Graph, name: str, make: Any) -> Any:
     if name not in vars(graph):
         vars(graph)[name] = make()

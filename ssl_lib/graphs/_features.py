@@ -45,13 +45,13 @@ class Features:
         self.swamped = swamped
 
     @classmethod
-    def of(cls, X: Any, cosine: bool) -> Self:
+    def of(cls, X: Any, cosine: bool, rescale: bool = True) -> Self:
         if cosine:
             return cls(X, Scaling(cosine=True))
         if sparse.issparse(X):  # which centring would fill
             return cls(X, Scaling(False, unit=abs(X).max() or 1.0))
         columns = _Columns(X)
-        if columns.are_swamped():
+        if rescale and columns.are_swamped():
             return cls(X, Scaling(False, columns.mean, columns.units()), swamped=True)
         return cls(X, Scaling(False, columns.mean, columns.deviation.max() or 1.0))
 

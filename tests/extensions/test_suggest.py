@@ -139,3 +139,29 @@ def test_bad_requests(moons):
     del model.graph_  # as in a pickle of the first release
     with pytest.raises(ValueError, match="Fit it again"):
         model.suggest(1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_with_no_label_the_first_rows_are_of_every_class(seed):
+    centres = [[0, 0], [4, 0], [0, 4], [4.5, 4.5], [40, 40]]
+    X, truth = make_blobs([300, 200, 200, 100, 100], centers=centres, random_state=seed)
+    model = AutoLearning()
+    assert set(truth[model.suggest(6, X=X * [1, 1000] if seed else X)]) >= {0, 1, 2, 4}
+    assert not hasattr(model, "graph_")
+    assert sorted(model.suggest(1000, X=X)) == list(range(900))
+
+
+@strays
+def test_skipped_rows_and_their_copies_are_never_suggested():
+    X, truth = make_blobs([60, 60, 30], centers=[[0, 0], [4, 0], [50, 50]], random_state=0)
+    X = np.r_[X, X]
+    y = np.r_[np.where(truth < 2, draw_labels(truth, 3), -1), [-1] * 150]
+    model = AutoLearning().fit(X, y)
+    first = model.suggest(3)
+    skipped = {*(first % 150), *(first % 150 + 150)}
+    others = model.suggest(300, skip=first)
+    assert set(others) == set(np.flatnonzero(y < 0)) - skipped
+    assert truth[first[0] % 150] == truth[others[0] % 150] == 2
+    assert not skipped & set(model.suggest(300, skip=first, X=X))
+    with pytest.raises(ValueError, match="skip has 300, which names no row"):
+        model.suggest(1, skip=[300])

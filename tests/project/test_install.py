@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
@@ -63,7 +64,7 @@ def git_url(folder):
 
 
 @pytest.mark.parametrize("source", [wheel, git_url])
-def test_reproduce_prints_the_tables_offline(tmp_path, source):
+def test_both_commands_work_offline(tmp_path, source):
     site = tmp_path / "site"
     offline = ["--no-index", "--no-deps", "--no-build-isolation"]
     run(
@@ -83,6 +84,11 @@ def test_reproduce_prints_the_tables_offline(tmp_path, source):
     printed = python(site, "-m", "ssl_lib", "reproduce", "--trials", "2")
     for expected in ("Table 1", "Table 2", "31.3", "50.7 ± 17.03", "Laplace, 100 steps"):
         assert expected in printed
+    penguins = site / "ssl_lib" / "data" / "penguins" / "penguins.csv"
+    for command, name in ((["-m", "ssl_lib"], "a.csv"), ([site / "bin" / "ssl-lib"], "b.csv")):
+        printed = python(site, *command, "label", penguins, "--label", "Species", "--output", name)
+        assert "Chinstrap" in printed
+        assert pd.read_csv(tmp_path / name).predicted.count() == 344
 
 
 def test_a_chapter_installs_the_library_where_it_is_missing(tmp_path):

@@ -8,14 +8,8 @@ from unicodedata import normalize
 
 import pandas as pd
 
-from .._input import cells, csv_files, encodings
+from . import cells, csv_files, encodings
 
-_COMMENT = re.compile(r"[#%]+(\s|$)|```")
-_TOTAL = re.compile(
-    r"(grand |sub-?)?(totals?|totale|totaal|totalt|sum|summe|summa|suma|soma|somme|gesamt"
-    r"|gesamtergebnis|razem|итого|всего|合计|总计|合計|합계|mean|average|count)\s*:?",
-    re.IGNORECASE,
-)
 _TERMS = 2  # the fewest numbers whose sum shows a total
 _TERMS_WITH_NO_WORD = 4
 _ROUNDED_SUM = 1e-3  # how far off a total may be, as a spreadsheet saves the digits that it shows
@@ -78,7 +72,7 @@ class Table:
     def like_totals(self) -> list[int]:
         """The lines with only numbers beside a word such as Total. The last may have any word."""
         names = self.rows[self.keys]
-        words = list(filter(_TOTAL.fullmatch, pd.unique(names.to_numpy().ravel())))
+        words = list(filter(cells.is_total, pd.unique(names.to_numpy().ravel())))
         found = []
         for line in names.index[names.isin(words).any(axis=1)]:
             rest = [text for text in self.rows.loc[line, self._used] if text not in words]
@@ -98,7 +92,7 @@ class Table:
         for line in lines:
             row = self.rows.loc[line]
             names = row[self.keys].tolist()
-            words = list(filter(_TOTAL.fullmatch, names))
+            words = list(filter(cells.is_total, names))
             if any(name in nodes for name in words or names):
                 continue
             if words and (not all(names) or self._sums_up(row, others, _TERMS)):
@@ -140,7 +134,7 @@ class Table:
             if repeats_header or not any(row):
                 continue
             overflows = any(row[width:])
-            if _COMMENT.match(row[0]):
+            if cells.is_comment(row[0]):
                 fits = any(row[1:]) and all(row[at] for at in places) and not overflows
                 if not fits or self.form.separator == " ":
                     continue

@@ -1,0 +1,84 @@
+"""What the three formats share: cells as text, and a way to write them back with new columns."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+import pandas as pd
+
+from .._input.csv_files import plain
+
+PREDICTED = "predicted"
+CONFIDENCE = "confidence"
+LABEL_NEXT = "label_next"
+OURS = (PREDICTED, CONFIDENCE, LABEL_NEXT)
+
+
+class Answer(NamedTuple):
+    """What is written in one row."""
+
+    like: int | None = None  # a row whose label is the predicted one, to be copied as it was typed
+    confidence: float | None = None
+    label_next: int | str | None = None
+
+
+class Document(Protocol):
+    header: list[str]  # as wide as the widest row
+    cells: pd.DataFrame  # texts, with the rows' numbers as the user sees them, and columns from 0
+    separator: str  # which hints at the decimal mark
+    doubts: list[str]
+
+    def render(self, answers: dict[int, Answer], label: int, decimal: str) -> bytes:
+        """The file with the `answers` in our columns. `label` is the place of the labels."""
+
+
+def places_of(name: str, header: Sequence[str]) -> list[int]:
+    """The columns with this name, or failing that with another case or spacing of it."""
+    exact = [at for at, title in enumerate(header) if title == name]
+    return exact or [at for at, title in enumerate(header) if plain(title) == plain(name)]
+
+
+def our_places(header: Sequence[str]) -> list[int]:
+    """Where each of our columns goes: in place of an earlier round's, or after all the others."""
+    places = []
+    width = len(header)
+    for name in OURS:
+        earlier = places_of(name, header)
+        if earlier and not places_of(LABEL_NEXT, header):
+            raise ValueError(
+                f"The file has a column {header[earlier[0]]!r} of its own, which would be "
+                "replaced. Rename it, or remove it if it is from an earlier round."
+            )
+        places.append(earlier[0] if earlier else width)
+        width += not earlier
+    return places
+
+
+def lacks(name: str, found: Sequence[str]) -> ValueError:
+    shown = ", ".join(repr(title[:30]) for title in found[:20] if title)
+    return ValueError(
+        f"There is no column {name!r}, but {shown or 'nothing'}. Check its spelling, or add it, "
+        "with blank cells."
+    )
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write a file so that no moment has half of it, and a failure leaves the old one."""
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        with draft.open("wb") as file:
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(
+            f"{path} cannot be written ({error.strerror}). Close it in other programs, or choose "
+            "another --output."
+        ) from None
+    finally:
+        draft.unlink(missing_ok=True)

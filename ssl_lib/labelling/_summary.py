@@ -1,0 +1,94 @@
+"""What the user is told of a round."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from textwrap import fill
+
+import pandas as pd
+
+from ..estimators import Accuracy
+
+_MOST_CLASSES = 20
+_MOST_SUSPECTS = 10
+_MOST_COLUMNS = 30  # beyond these, columns that were read alike share a line
+_LONGEST_NAME = 40
+_WIDTH = 100
+
+
+@dataclass(frozen=True, repr=False)
+class Summary:
+    """The result of `label_file`. Rows are numbered as a spreadsheet shows them."""
+
+    output: Path
+    columns: pd.DataFrame  # by name: the `kind` that each was read as, and a `remark`
+    classes: pd.DataFrame  # by label: the rows `given` and `predicted`
+    suspects: pd.DataFrame  # by row: the `given` label, and the `predicted` one
+    asked: list[int]
+    to_check: list[int]  # those that still lack their label
+    accuracy: Accuracy | None
+    warnings: list[str]
+
+    def __repr__(self) -> str:
+        parts = [self._columns(), self._classes(), self._suspects()]
+        if self.accuracy:
+            parts.append(f"Accuracy: {self.accuracy}.")
+        parts += ["\n".join(_wrapped(f"Warning: {warning}") for warning in self.warnings)]
+        parts.append(self._next_steps())
+        return "\n\n".join(filter(None, parts))
+
+    def _columns(self) -> str:
+        told = self.columns.kind.replace("ignore", "left out")
+        told = told + self.columns.remark.map(lambda remark: remark and f": {remark}")
+        lines = list(told.items())
+        if len(lines) > _MOST_COLUMNS:
+            told = told.mask(self.columns.kind != "ignore", self.columns.kind)
+            groups = told.groupby(told, sort=False)
+            lines = [(_first_of(list(group.index)), words) for words, group in groups]
+        return _table("Columns", [[name or "(no name)", words] for name, words in lines])
+
+    def _classes(self) -> str:
+        if len(self.classes) < 2:
+            return "Nothing is predicted until two classes have a label."
+        shown = self.classes.head(_MOST_CLASSES)
+        lines = [[name, f"{a:,} given", f"{b:,} predicted"] for name, a, b in shown.itertuples()]
+        return _table("Classes", lines, len(self.classes))
+
+    def _suspects(self) -> str:
+        shown = self.suspects.head(_MOST_SUSPECTS)
+        lines = [[f"row {row}", f"is {a}", f"looks like {b}"] for row, a, b in shown.itertuples()]
+        return _table("Given labels that look wrong", lines, len(self.suspects))
+
+    def _next_steps(self) -> str:
+        steps = [f"Wrote {_shown(str(self.output), None)}."]
+        wanted = [f"the {len(self.asked)} numbered"] if self.asked else []
+        wanted += [f"the {len(self.to_check)} marked 'check'"] if self.to_check else []
+        if wanted:
+            steps.append(
+                f"Label {' and '.join(wanted)} in its column label_next, and run this on that file."
+            )
+        return "\n".join(steps)
+
+
+def _first_of(names: list[str]) -> str:
+    return f"{names[0][:20]} and {len(names) - 1:,} more" if names[1:] else names[0]
+
+
+def _table(title: str, lines: list[list[str]], count: int = 0) -> str:
+    if not lines:
+        return ""
+    lines = [[_shown(cell, _LONGEST_NAME) for cell in line] for line in lines]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    texts = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
+    if count > len(lines):
+        texts.append(f"and {count - len(lines):,} more")
+    return "\n  ".join([title, *texts])
+
+
+def _wrapped(text: str) -> str:
+    return fill(_shown(text, None), _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+
+
+def _shown(text: str, longest: int | None) -> str:
+    """The user's text, with no control character that a terminal would obey."""
+    text = "".join(sign if sign.isprintable() else repr(sign)[1:-1] for sign in text)
+    return text if longest is None or len(text) <= longest else text[: longest - 3] + "..."

@@ -1,0 +1,107 @@
+"""What is made of each column."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy.spatial.distance import pdist, squareform
+
+from ssl_lib.labelling import _columns
+from ssl_lib.labelling._features import prepared
+
+RNG = np.random.default_rng(0)
+
+
+def read(texts, name="x", kind=None, separator=",", day_first=False):
+    return _columns.read(
+        name, pd.Series(list(map(str, texts)), dtype=object), kind, separator, day_first
+    )
+
+
+@pytest.mark.parametrize(
+    ("texts", "separator", "values"),
+    [
+        (["1.5", "-2", "", "NA", "#DIV/0!"], ",", [1.5, -2, np.nan, np.nan, np.nan]),
+        (["$1,200.50", "($3.25)", "-$4", "$-5"], ",", [1200.5, -3.25, -4, -5]),
+        (["1.200,50 €", "3,25 €", "4,00-"], ";", [1200.5, 3.25, -4]),
+        (["12%", "7.5 %", "\N{MINUS SIGN}1%"], ",", [12, 7.5, -1]),
+        (["5 kg", "7.5kg", "1e3"], ",", [5, 7.5, 1000]),
+        (["1 200", "12 500", "950"], ";", [1200, 12500, 950]),
+    ],
+)
+def test_numbers_are_read_in_any_unit(texts, separator, values):
+    column = read(texts, separator=separator)
+    assert (column.kind, column.doubts) == ("number", ())
+    assert_allclose(column.values, values)
+
+
+@pytest.mark.parametrize("stray", ["about 5", "300 g", "inf"])
+def test_a_stray_cell_is_named_and_is_a_gap(stray):
+    column = read(["5 kg", "6 kg", "7 kg", stray])
+    assert_allclose(column.values, [5, 6, 7, np.nan])
+    assert f"{stray!r} in row 3" in column.doubts[0]
+
+
+@pytest.mark.parametrize(
+    ("texts", "options"),
+    [
+        (["2024-02-01", "2024-02-03T00:00:00Z", "2024/02/14 00:00"], {}),
+        (["01/02/2024", "03/02/2024", "14/02/2024"], {}),
+        (["2/1/24", "2/3/24", "2/14/24"], {}),
+        (["1.2.2024", "3.2.2024", "2024-02-14"], {}),
+        (["1/2/2024", "3/2/2024", "2024-02-14"], {"day_first": True}),
+        (["1 Feb 2024", "February 3, 2024", "14-Feb-24"], {}),
+    ],
+)
+def test_dates_are_read_in_any_form(texts, options):
+    column = read(texts, **options)
+    assert (column.kind, column.doubts) == ("date", ())
+    assert pd.to_datetime(column.values, unit="s").dt.strftime("%y %m %d").tolist() == [
+        f"24 02 {day:02}" for day in (1, 3, 14)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("texts", "doubt"),
+    [(["01/02/2024", "03/02/2024"], "month first"), (["1,200", "3,400"], "read as 1200")],
+)
+def test_what_can_be_read_two_ways_is_told(texts, doubt):
+    assert doubt in read(texts).doubts[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "texts", "kind"),
+    [
+        ("n", RNG.permutation(300)[:200], "ignore"),
+        ("CustomerID", RNG.integers(0, 10**6, 200), "ignore"),
+        ("phone", RNG.integers(10**10, 10**11, 200), "ignore"),
+        ("mail", [f"user{at}@example.org" for at in range(200)], "ignore"),
+        ("same", ["a"] * 200, "ignore"),
+        ("income", RNG.integers(0, 10**6, 200), "number"),
+        ("no_of_visits", RNG.integers(0, 30, 200), "number"),
+        ("width", RNG.normal(size=200), "number"),
+        ("store_id", RNG.integers(0, 9, 200), "category"),
+        ("area", [f"0{code}" for code in RNG.integers(10, 30, 200)], "category"),
+        ("size", RNG.choice(["S", "M", "L", "XL"], 200), "category"),
+        ("month", RNG.choice(["May", "March", "June"], 200), "category"),
+        ("reply", RNG.choice(["I do not agree at all", "I agree on the whole"], 200), "category"),
+        ("remark", [f"it broke after {at} days" for at in range(200)], "text"),
+        ("remark", [f"使用{at}天后就坏了" for at in range(200)], "text"),
+    ],
+)
+def test_each_column_gets_its_kind(name, texts, kind):
+    assert read(texts, name).kind == kind
+
+
+def test_neither_units_nor_spelling_change_a_distance():
+    size = RNG.lognormal(size=50)
+    colour = RNG.choice(["red", "dark blue"], 50)
+    plain = prepared([read(size), read(colour)], None)
+    untidy = [name.upper().replace(" ", "  ") if at % 2 else name for at, name in enumerate(colour)]
+    assert_allclose(pdist(prepared([read(1e200 * size), read(untidy)], None)), pdist(plain))
+
+
+def test_texts_that_share_words_are_near_and_a_gap_is_between():
+    texts = ["red apple pie", "green apple pie", "fast red car", "fast blue car", ""]
+    D = squareform(pdist(prepared([read(texts, kind="text")], None)))
+    assert D[0, 1] < D[0, 2] < D[0, 3] and D[4].max() < D[0, 3]

@@ -1,0 +1,278 @@
+"""The command, round after round, as an analyst uses it."""
+
+import sys
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.datasets import make_blobs
+
+from ssl_lib.__main__ import main
+from ssl_lib.datasets import DATA, load_definitions
+from ssl_lib.labelling import label_file
+
+POINTS, CODES = make_blobs([50] * 3, centers=[[0, 0], [4, 0], [0, 4]], random_state=0)
+TRUTH = pd.Series(np.array(["ant", "bee", "cat"])[CODES])
+FEW = TRUTH.groupby(TRUTH).head(5).reindex(TRUTH.index)
+TABLE = pd.DataFrame({"id": range(150), "metres": POINTS[:, 0], "grams": 1e4 * POINTS[:, 1]})
+FIRST_ROW = 2  # below the header
+
+
+def read(file):
+    return pd.read_csv(file, dtype=str, keep_default_na=False)
+
+
+def fill(file, rows, labels):
+    table = read(file)
+    table.loc[rows, "kind"] = labels
+    table.to_csv(file, index=False)
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Saves a table with these labels, if any are given, and labels that file in place."""
+
+    def run(labels=None, table=TABLE, **options):
+        if labels is not None:
+            table.assign(kind=labels).to_csv(run.file, index=False)
+        return label_file(run.file, "kind", run.file, **options), read(run.file)
+
+    run.file = tmp_path / "rows.csv"
+    return run
+
+
+def test_blank_cells_are_predicted_and_some_are_asked_for(run):
+    summary, out = run(FEW, ask=4)
+    assert list(out) == [*TABLE, "kind", "predicted", "confidence", "label_next"]
+    assert (out.predicted == TRUTH).mean() > 0.9
+    assert ((out.confidence == "1.00") == FEW.notna()).all()
+    asked = out[out.label_next != ""].sort_values("label_next")
+    assert asked.label_next.tolist() == list("1234") and (asked.kind == "").all()
+    assert summary.asked == (asked.index + FIRST_ROW).tolist()
+    assert summary.classes.predicted.to_dict() == out.predicted[FEW.isna()].value_counts().to_dict()
+    assert summary.columns.kind.tolist() == ["ignore", "number", "number"]
+    assert summary.warnings == []
+
+
+def test_our_columns_are_replaced_and_never_read(run):
+    run(FEW, check=10)
+    first = run.file.read_bytes()
+    read(run.file).assign(predicted="cat", confidence=np.arange(150) % 7).to_csv(
+        run.file, index=False
+    )
+    run()
+    assert run.file.read_bytes() == first
+
+
+def test_it_starts_with_no_label_and_learns_from_the_answers(run):
+    summary, out = run("", ask=6)
+    assert (out.predicted == "").all() and "Nothing is predicted" in str(summary)
+    asked = out.index[out.label_next != ""]
+    assert set(TRUTH[asked]) == set(TRUTH)
+    fill(run.file, asked, TRUTH[asked])
+    _, out = run()
+    assert (out.predicted == TRUTH).mean() > 0.9
+    assert (out.label_next[asked] == "").all()
+
+
+def test_one_class_predicts_nothing_and_asks_for_the_others(run):
+    _, out = run(FEW.where(FEW == "ant"), ask=4)
+    assert (out.predicted == out.kind).all()
+    assert set(TRUTH[out.label_next != ""]) >= {"bee", "cat"}
+
+
+@pytest.mark.parametrize("labels", [FEW, ""])
+@pytest.mark.parametrize("column", ["kind", "label_next"])
+def test_a_skipped_row_is_never_asked_for_again(run, labels, column):
+    _, out = run(labels, ask=3)
+    asked = out.index[out.label_next != ""]
+    out.loc[asked, column] = " Skip"
+    out.to_csv(run.file, index=False)
+    for _ in range(2):
+        summary, out = run(ask=150, check=20)
+        assert (out.label_next[asked] == "skip").all()
+        assert not {*summary.asked, *summary.to_check} & set(asked + FIRST_ROW)
+        assert set(out.predicted) <= {"", *TRUTH}
+
+
+def test_a_random_check_is_scored_by_a_fit_that_has_not_seen_it(run):
+    summary, before = run(FEW, check=30)
+    rows = before.index[before.label_next == "check"]
+    assert len(rows) == 30 and summary.accuracy is None
+    answers = before.predicted[rows].copy()
+    answers[rows[:6]] = answers[rows[:6]].map({"ant": "bee", "bee": "cat", "cat": "ant"})
+    fill(run.file, rows[:20], answers[rows[:20]])
+    summary, _ = run()
+    assert summary.accuracy.estimate == 14 / 20 and len(summary.to_check) == 10
+    assert any("10 rows to check have no label" in warning for warning in summary.warnings)
+    fill(run.file, rows, answers)
+    read(run.file).iloc[::-1].to_csv(run.file, index=False)  # sorted in the spreadsheet
+    summary, _ = run()
+    assert "80% of 30 checked rows are right (95% interval: 63% to 90%)" in str(summary)
+
+
+def test_a_wrong_label_is_named_by_its_row_and_kept(run):
+    row = np.linalg.norm(POINTS - [-1, -1], axis=1).argmin()
+    summary, out = run(FEW.mask(FEW.index == row, "cat"))
+    assert summary.suspects.loc[row + FIRST_ROW].tolist() == ["cat", "ant"]
+    assert out.predicted[row] == "cat" and f"row {row + FIRST_ROW} " in str(summary)
+
+
+def test_spellings_of_a_class_are_one_and_errors_are_no_label(run):
+    labels = FEW.copy()
+    labels[FEW.index[FEW == "ant"][0]] = " ANT"
+    labels[149] = "#DIV/0!"
+    summary, out = run(labels)
+    assert set(out.predicted) == set(TRUTH) and out.kind.tolist() == labels.fillna("").tolist()
+    assert "'ANT'" in summary.warnings[1] and "'#DIV/0!' (row 151)" in summary.warnings[0]
+
+
+@pytest.mark.parametrize("word", ["NA", "-1"])
+def test_a_word_for_a_gap_is_a_class_only_beside_real_blanks(run, word):
+    summary, out = run(FEW.fillna(word))
+    assert set(out.predicted) == set(TRUTH) and "counts as no label" in summary.warnings[0]
+    summary, out = run(FEW.replace("cat", word))
+    assert (out.predicted == TRUTH.replace("cat", word)).mean() > 0.9
+    assert "counts as a class" in summary.warnings[0]
+
+
+def test_another_mark_is_warned_of(run):
+    summary, _ = run(FEW.fillna("todo"))
+    assert "135 of 150 rows have the label 'todo', which counts as a class." in summary.warnings
+
+
+def test_a_label_stays_text_in_the_file_and_on_the_screen(run):
+    names = {"ant": "=1+1", "bee": "@bee", "cat": "\x1b[2Jcat"}
+    summary, out = run(FEW.map(names))
+    assert set(out.predicted) == {"'=1+1", "'@bee", "\x1b[2Jcat"}
+    assert "\x1b" not in str(summary)
+    fill(run.file, [149], out.predicted[149:])
+    assert len(run()[0].classes) == 3
+
+
+def test_notes_beside_the_labels_are_no_feature(run):
+    summary, _ = run(FEW, TABLE.assign(who=FEW.str[0]))
+    assert summary.columns.loc["who"].tolist() == ["ignore", "only labelled rows have it"]
+
+
+def test_a_group_without_a_label_is_guessed_and_asked_for_first(run):
+    far = TABLE.assign(metres=TABLE.metres + 60 * ((TRUTH == "bee") & FEW.isna()))
+    summary, out = run(FEW, far)
+    assert (out.predicted != "").all() and TRUTH[summary.asked[0] - FIRST_ROW] == "bee"
+    assert any("groups that hold no label" in warning for warning in summary.warnings)
+
+
+@pytest.mark.parametrize("features", [[], ["metres"]])
+def test_edges_add_a_network(run, tmp_path, features):
+    order = CODES.argsort()
+    pairs = order[np.array(nx.planted_partition_graph(3, 50, 0.25, 0.01, seed=0).edges)]
+    edges = tmp_path / "edges.csv"
+    pd.DataFrame(pairs, columns=["Target", "Source"]).to_csv(edges, sep=";", index=False)
+    summary, out = run(FEW, TABLE[["id", *features]], edges=edges)
+    assert (out.predicted == TRUTH).mean() > 0.85  # the metres alone cannot tell ants from cats
+    assert summary.columns.remark["id"] == "it names the nodes"
+    with pytest.raises(ValueError, match="could be in any of.*--node"):
+        run(FEW, TABLE.assign(rank=TABLE.id[::-1].tolist()), edges=edges)
+    edges.write_text("source,target\n1,2\n3,900\n")
+    with pytest.raises(ValueError, match="line 3, has the target '900', which is not in .*'id'"):
+        run(FEW, edges=edges, node="id")
+
+
+def test_texts_work_offline(run):
+    nouns = load_definitions()[0].reset_index(drop=True)[:600]
+    _, out = run(nouns.topic.groupby(nouns.topic).head(5), nouns[["text"]])
+    assert (out.predicted == nouns.topic).mean() > 0.5
+
+
+def test_the_first_command_does_not_wipe_out_later_work(tmp_path):
+    file, output = tmp_path / "in.csv", tmp_path / "out.csv"
+    TABLE.assign(kind=FEW).to_csv(file, index=False)
+    label_file(file, "kind", output)
+    fill(file, [148], ["ant"])
+    label_file(file, "kind", output)
+    fill(output, [149], ["bee"])
+    kept = output.read_bytes()
+    with pytest.raises(ValueError, match="'bee' in row 151.*Run this on"):
+        label_file(file, "kind", output)
+    with pytest.raises(ValueError, match="no earlier output"):
+        label_file(output, "kind", file)
+    assert output.read_bytes() == kept
+
+
+@pytest.mark.parametrize("error", [OSError(28, "No space left"), KeyboardInterrupt()])
+def test_a_failed_write_leaves_the_old_file(run, monkeypatch, error):
+    def fail(_):
+        raise error
+
+    TABLE.assign(kind=FEW).to_csv(run.file, index=False)
+    kept = run.file.read_bytes()
+    monkeypatch.setattr("os.fsync", fail)
+    with pytest.raises(type(error)):
+        run()
+    assert run.file.read_bytes() == kept and list(run.file.parent.iterdir()) == [run.file]
+
+
+def test_flags_overrule_and_the_summary_is_printed(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    command = ["label", str(DATA / "penguins" / "penguins.csv"), "--label", "species"]
+    flags = ["--ignore", "Sex", "Island", "--category", "Sample Number", "--text", "Comments"]
+    main([*command, "--output", str(tmp_path / "out.csv"), *flags])
+    printed, progress = capsys.readouterr()
+    lines = {" ".join(line.split()) for line in printed.splitlines()}
+    assert lines >= {"Sex left out: as you asked", "Comments text", "Date Egg date"}
+    assert "Sample Number category: 152 values" in lines and "Learning" in progress
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "message"),
+    [
+        (None, [], "cannot be read.*Check"),
+        (b"", [], "empty.*Save"),
+        (b"a,kind\n", [], "no rows"),
+        (b"a;sort\n1;x\n", [], "no column 'kind', but 'a', 'sort'"),
+        (b"kind,a,kind\nx,1,y\n", [], "Two columns"),
+        (b'a,kind\n"1,x\n2,y\n', [], "line 2 opens a quote"),
+        (b"a,kind\n1,200,x\n", [], "Row 2 has more cells"),
+        (b"a,kind\n1,x\n1,y\n1,\n", [], "No column tells the rows apart"),
+        (b"a,confidence,kind\n1,2,x\n", [], "'confidence' of its own.*Rename"),
+        (b"\xd0\xcf\x11\xe0", [], "Save it as one"),
+        (b"PK\x03\x04", [], "no whole xlsx"),
+        (b"PAR1", [], "damaged"),
+        (b"a,kind\nu,x\nv,\n", ["--number", "a"], "has no number.*'u' in row 2"),
+        (b"a,kind\n1,x\n2,\n", ["--number", "b"], "no column 'b'"),
+        (b"a,kind\n1,x\n2,\n", ["--category", "kind"], "give the answers away"),
+        (b"a,kind\n1,x\n2,\n", ["--text", "a", "--date", "a"], "both.*Keep one"),
+        (b"a,kind\n1,x\n2,\n", ["--model", "any"], "No column is read as text"),
+        (b"a,kind\n1,x\n2,\n", ["--ask", "-1"], "ask=-1"),
+        (b"a,kind\n1,x\n2,\n", ["--edges", "none.csv"], "none.csv is missing"),
+        (b"a,kind\n1,x\n2,\n", ["--output", "out.xlsx"], "keeps the format"),
+        (b"a,kind\n1,x\n2,\n", ["--output", "none/out.csv"], "no folder"),
+        (b"a,kind\n1,x\n2,\n", ["--output", "."], "is a folder"),
+    ],
+)
+def test_an_error_is_one_line(tmp_path, capsys, monkeypatch, content, flags, message):
+    monkeypatch.chdir(tmp_path)
+    if content is not None:
+        (tmp_path / "in.csv").write_bytes(content)
+    with pytest.raises(SystemExit, match="2"):
+        main(["label", "in.csv", "--label", "kind", "--output", "out.csv", *flags])
+    (line,) = capsys.readouterr().err.splitlines()
+    assert pd.Series([line]).str.contains(message)[0], line
+    assert not list(tmp_path.glob("*out*"))
+
+
+@pytest.mark.parametrize("rows", [1, 2, 3, 5])
+@pytest.mark.parametrize("labels", [[], ["a"], ["a", "b"]])
+def test_tiny_files_are_labelled(run, rows, labels):
+    table = pd.DataFrame({"x": [0.0, 9, 1, 8, 2], "y": [None, 7, 0, 7, 1]})[:rows]
+    given = pd.Series(labels, dtype=object).reindex(table.index)
+    if rows < 3:
+        table = table.assign(z=["u", "v"][:rows])
+    try:
+        _, out = run(given, table)
+    except ValueError as error:
+        assert rows == 1 and "No column tells" in str(error)
+    else:
+        expected = list("ababa") if len(labels) == 2 else given.fillna("").tolist()
+        assert out.predicted.tolist() == expected[:rows]
