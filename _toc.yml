@@ -31,6 +31,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/notation
+      - file: book/label
       - file: book/api
       - file: book/equations
       - file: book/speed

@@ -173,6 +173,7 @@ def _dates(name: str, texts: pd.Series, day_first: bool) -> Column:
 
 def _words(name: str, texts: pd.Series, kind: str | None) -> Column:
     """A category, free text, or an identifier."""
+    texts = texts.str.normalize("NFKC")
     tidy = texts.str.casefold().str.split().str.join(" ")
     filled = tidy.dropna()
     distinct = filled.nunique()

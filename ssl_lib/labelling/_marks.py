@@ -1,6 +1,7 @@
 """What the user has put in the column of labels, and what an earlier round has asked for."""
 
 from typing import NamedTuple
+from unicodedata import normalize
 
 import pandas as pd
 
@@ -56,7 +57,7 @@ def _one_spelling(labels: pd.Series) -> pd.Series:
     for label in (
         labels.value_counts(sort=False).sort_index().sort_values(kind="stable").index[::-1]
     ):
-        bare = label.removeprefix("'")  # as it was copied from our column
+        bare = normalize("NFKC", label.removeprefix("'"))  # which our column may have added
         number = cells.whole_number(bare)
         # The letters A and a may well be two classes.
         key = " ".join(bare.casefold().split()) if len(bare) > 1 else bare

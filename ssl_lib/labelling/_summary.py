@@ -59,7 +59,7 @@ class Summary:
         return _table("Given labels that look wrong", lines, len(self.suspects))
 
     def _next_steps(self) -> str:
-        steps = [f"Wrote {_shown(str(self.output), None)}."]
+        steps = [f"Wrote {_shown(self.output.name, None)}."]
         wanted = [f"the {len(self.asked)} numbered"] if self.asked else []
         wanted += [f"the {len(self.to_check)} marked 'check'"] if self.to_check else []
         if wanted:

@@ -101,6 +101,10 @@ def test_neither_units_nor_spelling_change_a_distance():
     assert_allclose(pdist(prepared([read(1e200 * size), read(untidy)], None)), pdist(plain))
 
 
+def test_a_letter_is_one_however_it_is_composed():
+    assert read(["café", "cafe\N{COMBINING ACUTE ACCENT}", "thé"], kind="text").values.nunique() == 2
+
+
 def test_texts_that_share_words_are_near_and_a_gap_is_between():
     texts = ["red apple pie", "green apple pie", "fast red car", "fast blue car", ""]
     D = squareform(pdist(prepared([read(texts, kind="text")], None)))
