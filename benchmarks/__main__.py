@@ -1,4 +1,7 @@
-"""``python -m benchmarks``: measure everything, and store it for the book's page on speed."""
+"""``python -m benchmarks``: measure everything, and store it for the book's page on speed.
+
+Name some parts, as in ``python -m benchmarks classes stalls``, to measure only those.
+"""
 
 import json
 import os
@@ -7,8 +10,8 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable
-from functools import partial
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 from importlib.metadata import version
 from itertools import chain
 from pathlib import Path
@@ -21,7 +24,7 @@ from ssl_lib import Graph
 from ssl_lib._solvers.threads import cores
 from ssl_lib.datasets import load_mnist
 
-from . import classes, lanes, limits, peers, playground, scaling
+from . import classes, embeddings, lanes, limits, peers, playground, scaling, stalls
 from .measure import once
 
 FOLDER = Path(__file__).parents[1] / "data" / "benchmarks"
@@ -52,7 +55,7 @@ def machine() -> dict[str, Any]:
         start = partial(subprocess.run, [sys.executable, "-c", WARM_UP], env=variables, check=True)
         cold = once(start)
         warm = once(start)
-    packages = ["numpy", "scipy", "numba", "scikit-learn", "graphlearning"]
+    packages = ["numpy", "scipy", "numba", "scikit-learn", "graphlearning", "faiss-cpu"]
     return {
         "processor": _processor(),
         "cores": cores(),
@@ -66,16 +69,34 @@ def machine() -> dict[str, Any]:
 def store(name: str, rows: Iterable[dict[str, Any]]) -> None:
     table = pd.DataFrame(rows)
     print(table.to_string(index=False), flush=True)
+    table["processor"] = _processor()
     table.to_csv(FOLDER / name, index=False, float_format="%.5g")
 
 
+@cache
+def _mnist() -> Graph:
+    return Graph.from_features(load_mnist()[0])
+
+
+PARTS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
+    "peers": lambda: chain(peers.fits(_mnist()), peers.searches(), peers.tables()),
+    "limits": lambda: chain(limits.one_point(), limits.sweep(_mnist()), lanes.averaging(_mnist())),
+    "classes": classes.growth,
+    "playground": playground.changes,
+    "scaling": scaling.growth,
+    "searches": embeddings.searches,
+    "embeddings": embeddings.growth,
+    "stalls": stalls.counts,
+    "interrupts": stalls.interrupts,  # last, as it leaves work running
+}
+
 if __name__ == "__main__":
+    named = sys.argv[1:]
+    if set(named) - set(PARTS):
+        sys.exit(f"The parts are {', '.join(PARTS)}.")
     FOLDER.mkdir(exist_ok=True)
-    (FOLDER / "machine.json").write_text(json.dumps(machine(), indent=1) + "\n")
+    if not named:
+        (FOLDER / "machine.json").write_text(json.dumps(machine(), indent=1) + "\n")
     exec(WARM_UP)  # compiling is reported above, and left out below
-    mnist = Graph.from_features(load_mnist()[0])
-    store("peers.csv", chain(peers.fits(mnist), peers.searches(), peers.tables()))
-    store("limits.csv", chain(limits.one_point(), limits.sweep(mnist), lanes.averaging(mnist)))
-    store("classes.csv", classes.growth())
-    store("playground.csv", playground.changes())
-    store("scaling.csv", scaling.growth())
+    for part in named or PARTS:
+        store(f"{part}.csv", PARTS[part]())

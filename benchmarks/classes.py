@@ -1,30 +1,80 @@
-"""The time of 100 steps as the classes grow: segregation beside label propagation."""
+"""Time and memory from weights to labels with their confidence, as the classes grow."""
 
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+import graphlearning
 import numpy as np
-from sklearn.cluster import MiniBatchKMeans
+from scipy import sparse
+from sklearn.metrics import roc_auc_score
+from sklearn.semi_supervised import LabelSpreading
 
-from ssl_lib import Graph, LaplaceLearning, SegregationLearning
-from ssl_lib.datasets import load_mnist
+from ssl_lib import SegregationLearning
+from ssl_lib._types import Array, Weights
+from ssl_lib.experiments import accuracy
+from ssl_lib.graphs import knn_graph
 
-from .measure import in_turn
+from .measure import once
 
-CLASSES = (3, 10, 30, 100, 300)
-METHODS = {"Laplace": LaplaceLearning(stop=100), "segregation": SegregationLearning(stop=100)}
+SPREAD = 0.3  # of a blob, where the centres are 1 apart
+LABELS = 2  # a blob
+# For each number of nodes, the blobs' grid, and the coarser grids that group them into classes.
+GRIDS = {
+    50_000: [(5, 2), (10, 10), (25, 20), (50, 40)],
+    1_000_000: [(5, 2), (10, 10), (50, 20), (100, 100)],
+}
+MOST_SCORES = 50_000 * 500  # beyond this, the others take many minutes
+
+
+def _segregation(W: Weights, y: Array) -> tuple[Array, Array]:
+    found = SegregationLearning(affinity="precomputed").fit(W, y).to_frame()
+    return found.label.to_numpy(), found.confidence.to_numpy()
+
+
+def _graphlearning(W: Weights, y: Array) -> tuple[Array, Array]:
+    labelled = np.flatnonzero(y >= 0)
+    u = graphlearning.ssl.laplace(sparse.csr_matrix(W)).fit(labelled, y[labelled])
+    return u.argmax(axis=1), u.max(axis=1)
+
+
+def _spreading(W: Weights, y: Array) -> tuple[Array, Array]:
+    model = LabelSpreading(kernel=lambda *_: sparse.csr_matrix(W)).fit(np.zeros((len(y), 1)), y)
+    return model.transduction_, model.label_distributions_.max(axis=1)
+
+
+METHODS = {
+    "segregation": _segregation,
+    "GraphLearning": _graphlearning,
+    "LabelSpreading": _spreading,
+}
 
 
 def growth() -> Iterator[dict[str, Any]]:
-    """The classes are clusters of MNIST's images, each with its most central one labelled."""
-    X = load_mnist(features="autoencoder")[0]
-    graph = Graph.from_features(X)
-    for k in CLASSES:
-        centres = MiniBatchKMeans(k, init="random", n_init=1, random_state=0).fit(X)
-        y = np.full(len(X), -1)
-        most_central = centres.transform(X).argmin(axis=0)
-        y[most_central] = np.arange(k)
-        fits = [partial(model.fit, graph, y) for model in METHODS.values()]
-        seconds = in_turn(*fits, rounds=4)
-        yield {"classes": k} | dict(zip(METHODS, seconds, strict=True))
+    """Overlapping blobs in the plane. The graph and the labelled nodes stay; only classes split."""
+    rng = np.random.default_rng(0)
+    for nodes, grids in GRIDS.items():
+        blobs = np.array(grids[-1])
+        centres = np.column_stack(np.unravel_index(np.arange(nodes) % blobs.prod(), grids[-1]))
+        W = knn_graph(rng.normal(centres, SPREAD))
+        free = np.arange(nodes) >= LABELS * blobs.prod()
+        if nodes == min(GRIDS):  # compiling is left out
+            _segregation(W, np.where(free, -1, centres[:, 0]))
+        for grid in grids:
+            truth = np.ravel_multi_index((centres * grid // blobs).T, grid)
+            y = np.where(free, -1, truth)
+            classes = truth.max() + 1
+            for name, method in METHODS.items():
+                if name != "segregation" and (nodes > min(GRIDS) or nodes * classes > MOST_SCORES):
+                    continue
+                run = once(partial(method, W, y))
+                labels, confidence = run.result
+                yield {
+                    "method": name,
+                    "nodes": nodes,
+                    "classes": classes,
+                    "seconds": run.seconds,
+                    "megabytes": run.megabytes,
+                    "right": accuracy(labels, truth, y),
+                    "auc": roc_auc_score((labels == truth)[free], confidence[free]),
+                }

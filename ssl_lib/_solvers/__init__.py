@@ -12,6 +12,8 @@ ties
     Which score wins, when some differ only by rounding.
 threads, ram, forks
     How much of the machine a call may use, and what a forked process must not inherit.
+status
+    What a long call is doing.
 kernels/, kernel_cache
     The compiled loops, and their files on disk.
 wide/
@@ -26,6 +28,8 @@ front
     Where nodes on different legs meet.
 leak
     What a row of diag(diagonal) - W sums to. It acts as an edge to a node that is held at 0.
+clump
+    A set of nodes whose edges to each other far outweigh those that leave it.
 lane
     One of the four or five columns of u that a kernel works on at once.
 wide

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._types import Array, Solution, Weights
-from . import linear
+from . import linear, status
 from .kernels import rows, sweeps, traversal
 from .threads import LARGE, check_stop, side_by_side
 from .weights import degrees, is_wide, without_hidden_edges
@@ -91,6 +91,7 @@ class Fronts:
         with side_by_side(self.W.nnz) as run:
             for _ in range(count):
                 check_stop()
+                status.advance()
                 self.move = max(run(sweep, halves))
                 old_state = self._state
                 self.leg, self.height = self._spare
@@ -115,6 +116,7 @@ class Fronts:
         with side_by_side(self.W.nnz) as run:
             for _ in range(count):
                 check_stop()
+                status.advance()
                 self.move = max(move for stage in stages for move in run(sweep, stage))
                 self.n_iter += 1
                 if self.settled(tol):

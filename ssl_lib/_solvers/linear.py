@@ -17,8 +17,8 @@ PROVED = 1e-6  # the error to prove, unless tol is larger
 GUESSABLE = 1e-6  # the lightest edge over the heaviest, down to which a guess needs no proof
 LONG_WALK = 1e7  # steps, beyond which rounding alone adds up to an error of about PROVED
 
-TOL_FOR_PROOF = 1e-11  # a proof multiplies the misfit by a walk's length, so it needs a small one
 TIGHTEST_TOL = 1e-14  # about the best that double precision allows
+TOL_FOR_PROOF = 1e-11  # a proof multiplies the misfit by a walk's length, so it needs this at least
 SLACK = 10  # the factor by which a check may miss tol, since the iteration only estimates its error
 DIVERGED = 100  # a relative error from which the iteration has broken down, and is not just slow
 
@@ -84,32 +84,35 @@ def attempt(
     if needs_proof and patient and len(fixed) <= SMALL:
         return None
 
-    def iterate_and_check(aim: float, steps: int) -> Solution | None:
+    def iterate_and_check(steps: int) -> Solution | None:
         found, misfit = iteration.solve(values, source, aim, steps)
-        if not found.converged:
-            sound = found.residual < DIVERGED
-        elif needs_proof:
+        if needs_proof and found.residual <= min(tol, TOL_FOR_PROOF):
             sound = _proved(W, iteration, found.u, misfit, max(tol, PROVED))
+            found = found._replace(converged=True)
+        elif not found.converged:
+            sound = found.residual < DIVERGED
         else:
             given = values[fixed] if source is None else None
             sound = _plausible(found.u, misfit, given, tol)
         return found if sound else None
 
+    aim = min(tol, TIGHTEST_TOL) if needs_proof else tol
     with np.errstate(all="ignore"):  # an iteration that breaks down fails the checks
         iteration = Iteration(W, fixed, potential)
-        aim = min(tol, TOL_FOR_PROOF) if needs_proof else tol
-        found = iterate_and_check(aim, min(max_iter, PATIENCE))
+        if needs_proof:
+            iteration.move_clumps()
+        found = iterate_and_check(min(max_iter, PATIENCE))
         if found is not None and (found.converged or not patient):
             return found
-        if direct.affordable(W):
+        if direct.looks_quick(W) and direct.affordable(W):
             return None
 
-        # Nothing else can solve this, so give the iteration all the steps that it may have.
-        aim = TIGHTEST_TOL if needs_proof else tol
-        found = iterate_and_check(aim, max_iter)
-        if needs_proof and found is not None and not found.converged:
-            return None
-        return found
+        # Elimination is dear on this graph, so give the iteration all the steps that it may have.
+        iteration.move_clumps()
+        found = iterate_and_check(max_iter)
+        if found is not None and found.converged:
+            return found
+        return None if needs_proof or direct.affordable(W) else found
 
 
 def _plausible(u: Array, misfit: Array, given: Array | None, tol: float) -> bool:
@@ -166,5 +169,7 @@ def longest_walk(W: Weights, fixed: Array) -> float:
     If one sweep of averaging moves no node by more than 1, the limit is at most this far away.
     """
     with np.errstate(all="ignore"):
-        steps = Iteration(W, fixed, None).error_bound(np.ones(len(fixed)))
+        iteration = Iteration(W, fixed, None)
+        iteration.move_clumps()
+        steps = iteration.error_bound(np.ones(len(fixed)))
         return float(steps.max())

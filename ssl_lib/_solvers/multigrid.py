@@ -12,8 +12,9 @@ import numpy as np
 from scipy import sparse
 
 from .._types import Array, Solution, Weights
+from . import status
 from .cache import cache_of
-from .kernels import Rows, read_only, rows
+from .kernels import Rows, clumps, read_only, rows
 from .kernels import multigrid as loops
 from .kernels.lanes import MAX_WIDTH, VECTOR_WIDTH, blocks, table
 from .threads import check_stop, side_by_side
@@ -27,6 +28,8 @@ PATIENCE = 150  # iterations; a healthy solve needs about twenty
 ROUNDING = 1e-15  # the relative error of a few operations in double precision
 FLOOR_DIVISOR = 10  # an error bound also covers a tenth of the mean misfit at every node
 BOUND_TOLS = (1e-6, 1e-12)  # an error bound is sought roughly at first, and then closely
+
+Clumps = tuple[Array, Array, Array]  # as `clumps.find` gives them
 
 
 class _Operator(NamedTuple):
@@ -128,6 +131,14 @@ def _hierarchy(W: Weights, fixed: Array, potential: Array) -> tuple[list[_Level]
     return levels, operator.inverse()
 
 
+def _clumps(W: Weights, fixed: Array, diagonal: Array) -> Clumps:
+    """The clumps among the free nodes."""
+    tails = np.repeat(np.arange(len(fixed), dtype=W.indices.dtype), np.diff(W.indptr))
+    edges = np.flatnonzero((tails < W.indices) & ~fixed[tails] & ~fixed[W.indices])
+    edges = edges[np.argsort(-W.data[edges], kind="stable")]
+    return clumps.find(tails[edges], W.indices[edges], W.data[edges], diagonal)
+
+
 class _Solver:
     """The work arrays for one block of columns, on the first of `levels` and those below it.
 
@@ -135,7 +146,12 @@ class _Solver:
     residual z, the direction p, and the operator applied to it, q.
     """
 
-    def __init__(self, levels: list[_Level], coarsest_inverse: Array, width: int) -> None:
+    def __init__(
+        self, levels: list[_Level], coarsest_inverse: Array, width: int, stiff: Clumps | None = None
+    ) -> None:
+        self.clumps = stiff
+        if stiff:
+            (self.clump_steps,) = blocks(1, len(stiff[1]), width)
         self.level = levels[0]
         self.coarsest_inverse = coarsest_inverse
         self.r, self.z, self.u, self.p, self.q = blocks(5, len(self.level.diagonal), width)
@@ -154,6 +170,8 @@ class _Solver:
         steps = 1 if coarser.coarser is None else COARSE_STEPS  # one step solves the coarsest
         coarser.iterate(0, steps)
         loops.correct_and_smooth(graph, inverse_diagonal, group, self.r, self.z, coarser.u)
+        if self.clumps:
+            clumps.add_steps(self.clumps, self.r, self.z, self.clump_steps)
 
     def iterate(self, tol: float, max_iter: int) -> tuple[int, float]:
         """Solve for u, given r, until max |z| <= tol * max |u|. Gives the steps and that ratio.
@@ -171,6 +189,7 @@ class _Solver:
             if not tol:
                 continue
             check_stop()
+            status.advance()
             error = _max_norm(self.z) / (_max_norm(self.u) or 1.0)
             if error <= tol:
                 return n_iter, error
@@ -215,6 +234,8 @@ def repeat(W: Weights, share: Array, feed: Array, start: Array, steps: int) -> S
         table(offset)[:, :n_lanes] = feed[:, part]
         table(old)[:, :n_lanes] = start[:, part]
         for _ in range(steps):
+            check_stop()
+            status.advance()
             loops.jacobi(graph, share, offset, old, new)
             old, new = new, old
         u[:, part] = table(old)[:, :n_lanes]
@@ -229,12 +250,19 @@ class Iteration:
 
     def __init__(self, W: Weights, fixed: Array, potential: Array | None) -> None:
         self.W = W
+        self.fixed = fixed
         self.fixed_nodes = np.flatnonzero(fixed)
         leak = np.zeros(len(fixed)) if potential is None else np.asarray(potential, np.float64)
         try:
             self.levels, self.coarsest_inverse = _hierarchy(W, fixed, leak)
         except np.linalg.LinAlgError:
             self.levels = []
+        self.clumps: Clumps | None = None
+
+    def move_clumps(self) -> None:
+        """From now on, give each clump a step of its own. Weights that are alike make none."""
+        if self.levels and self.clumps is None:
+            self.clumps = _clumps(self.W, self.fixed, self.levels[0].diagonal)
 
     def solve(
         self, values: Array, source: Array | None, tol: float, max_iter: int
@@ -253,7 +281,7 @@ class Iteration:
 
         def solve_block(part: slice) -> tuple[int, float, Array]:
             n_lanes = part.stop - part.start
-            solver = _Solver(self.levels, self.coarsest_inverse, width)
+            solver = _Solver(self.levels, self.coarsest_inverse, width, self.clumps)
             b = table(solver.r)[:, :n_lanes]
             write_right_hand_side(b, part)
             n_iter, error = solver.iterate(tol, max_iter)

@@ -7,11 +7,11 @@ from several threads, and trial runners do both.
 import multiprocessing
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from functools import cache
-from threading import Event, RLock, get_ident
+from threading import Event, RLock, Thread, get_ident
 from typing import Any
 
 import joblib
@@ -20,6 +20,7 @@ from threadpoolctl import ThreadpoolController
 from . import forks
 
 LARGE = 500_000  # stored entries; below this, waking a thread costs more than it saves
+_GLANCE = 0.2  # seconds between two looks for a stop, while another thread works
 _WORKER_LIMIT = "NUMBA_NUM_THREADS"  # one of the variables by which joblib limits its workers
 
 _limit: ContextVar[int | None] = ContextVar("limit", default=None)
@@ -84,6 +85,27 @@ def check_stop() -> None:
     event = _stop.get()
     if event is not None and event.is_set():
         raise InterruptedError
+
+
+def stoppable(work: Callable[[], Any], entries: int) -> Any:
+    """The result of one long call into a library, which releases the GIL but never looks up.
+
+    Ctrl-C ends the wait for it. The call itself then runs on in the background, to no effect.
+    """
+    if entries < LARGE:
+        return work()
+    outcome: Future[Any] = Future()
+
+    def call() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    Thread(target=call, daemon=True).start()
+    while not wait([outcome], _GLANCE).done:
+        check_stop()
+    return outcome.result()
 
 
 class _BlasLimit:

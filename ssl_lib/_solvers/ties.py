@@ -17,6 +17,19 @@ def first_largest(values: Array) -> Array:
     return tied.argmax(axis=-1)
 
 
+def first_largest_stored(M: Weights, tie: float = TIE) -> Array:
+    """The same for each row of a sparse matrix, or -1 if the row has no positive entry."""
+    M = M.sorted_indices()
+    row = np.repeat(np.arange(M.shape[0]), np.diff(M.indptr))
+    top = np.zeros(M.shape[0])
+    np.maximum.at(top, row, M.data)
+    tied = np.flatnonzero((M.data > 0) & (M.data >= (1 - tie) * top[row]))
+    rows_with_one, first = np.unique(row[tied], return_index=True)
+    columns = np.full(M.shape[0], -1)
+    columns[rows_with_one] = M.indices[tied[first]]
+    return columns
+
+
 def heaviest(component: Array, d: Array) -> Array:
     """For each component, the first of its nodes of largest degree d."""
     largest = np.zeros(component.max() + 1)

@@ -1,6 +1,7 @@
 """What a fitted estimator can tell: labels and probabilities, for its own rows and new ones."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +15,8 @@ from .._input.labels import WRAPPED, check_same_kind, decode, split_labels
 from .._input.messages import listed, warn
 from .._input.mistaken_labels import check_room, disagree
 from .._input.names import columns_as, is_default, is_network, mask_of, of_rows, rows_of, weights_of
-from .._solvers import threads
-from .._solvers.ties import first_largest
+from .._solvers import status, threads
+from .._solvers.ties import first_largest, first_largest_stored
 from .._types import UNLABELLED, Array, Weights
 from ..extensions import active, confidence
 from ..graphs import Fold, Graph
@@ -23,6 +24,7 @@ from . import _checking
 
 TRAILING = 1 - 1e-9  # of the winner's probability: the most that another class may have
 TABLES_FOR_CONFIDENCE = 7  # of rows by classes, which it takes at the least
+TABLES_FOR_NEW_ROWS = 3  # likewise, of `predict_proba`
 LEAST = 1e-6  # a share that keeps the class of `predict` ahead
 
 
@@ -48,12 +50,12 @@ class Answers(ClassifierMixin):
     graph_: Graph
     classes_: Array
     transduction_: Array
-    scores_: Array
     undecided_: Array
     _links: Any
     _codes: Array
     _given: Array
     _later: dict[str, Array]  # what is worked out only when asked for
+    _segregated: Weights | None = None  # the scores, if each row has one class and one height
 
     @property
     def _graph(self) -> Graph:
@@ -65,21 +67,51 @@ class Answers(ClassifierMixin):
         """What links new rows to it."""
         return self._links
 
+    def _keep_scores(self, scores: Array | Weights) -> None:
+        vars(self).pop("scores_", None)
+        self._segregated = scores if sparse.issparse(scores) else None
+        if self._segregated is None:
+            self.scores_ = scores
+
+    @cached_property
+    def scores_(self) -> Array:
+        check_is_fitted(self, "classes_")
+        assert self._segregated is not None  # or `fit` has stored the array itself
+        check_room(len(self._codes), len(self.classes_), copies=1)
+        return self._segregated.toarray()
+
     @property
     def label_distributions_(self) -> Array:
-        return self._ranked()
+        ranked = self._ranked()
+        if not self._shares_columns:
+            return ranked
+        if "by class" not in self._later:
+            self._later["by class"] = self._by_class(np.arange(len(ranked)))
+        return self._later["by class"]
 
     def __dir__(self) -> list[str]:
-        # scikit-learn reads every listed attribute to display a model, and this one costs a solve.
-        names = set(object.__dir__(self)) - {"label_distributions_"}
+        # scikit-learn reads every listed attribute to display a model, and these are costly.
+        names = set(object.__dir__(self)) - {"label_distributions_", "scores_"} | set(vars(self))
         return [name for name in names if hasattr(self, name)]
+
+    @property
+    def _shares_columns(self) -> bool:
+        """Whether `_ranked` has a column for each colour of classes, and not for each class."""
+        return self._segregated is not None and len(self.classes_) > confidence.COLOURS
+
+    @property
+    def _probabilities(self) -> Array:
+        """`label_distributions_`, or the same numbers in a table that is as narrow as `_ranked`."""
+        return self._ranked() if self._shares_columns else self.label_distributions_
 
     def _ranked(self) -> Array:
         """The distributions before any calibration."""
         check_is_fitted(self, "classes_")
         later = getattr(self, "_later", {})
         if "distributions" not in later:
-            check_room(len(self._codes), len(self.classes_), TABLES_FOR_CONFIDENCE)
+            status.begin("Working out the confidence")
+            width = confidence.COLOURS if self._shares_columns else len(self.classes_)
+            check_room(len(self._codes), width, TABLES_FOR_CONFIDENCE)
             if hasattr(self, "graph_"):
                 found = self._distributions(self._codes)
             else:
@@ -88,6 +120,29 @@ class Answers(ClassifierMixin):
             later["distributions"] = found
         return later["distributions"]
 
+    def _classes_of_columns(self) -> Array:
+        """For each entry of `_ranked`, the class that it stands for."""
+        ranked = self._ranked()
+        if not self._shares_columns:
+            return np.broadcast_to(np.arange(ranked.shape[1]), ranked.shape)
+        if "columns" not in self._later:
+            layout = self._graph.layout(self._labels)
+            codes = layout.to_nodes(self._codes)
+            found = confidence.classes_of_columns(layout.W, codes, len(self.classes_))
+            self._later["columns"] = layout.to_rows(found)
+        return self._later["columns"]
+
+    def _by_class(self, rows: Array) -> Array:
+        """These rows of `label_distributions_`, without filling the others."""
+        if not self._shares_columns:
+            return self.label_distributions_[rows]
+        k = len(self.classes_)
+        check_room(len(rows), k, copies=1)
+        found = np.zeros((len(rows), k))
+        np.put_along_axis(found, self._classes_of_columns()[rows], self._ranked()[rows], axis=1)
+        found[self._codes[rows] == UNLABELLED] = 1 / k
+        return found
+
     @property
     def _labels(self) -> Array:
         """The classes that were given, and -1 elsewhere."""
@@ -95,7 +150,7 @@ class Answers(ClassifierMixin):
 
     def _distributions(self, codes: Array) -> Array:
         layout = self._graph.layout(self._labels)
-        u = layout.to_nodes(self.scores_)
+        u = (self.scores_ if self._segregated is None else self._segregated)[layout.row_of_node]
         with threads.limited(self.n_jobs):
             found = confidence.distributions(layout.W, layout.y, u, layout.to_nodes(codes))
         return layout.to_rows(found)
@@ -164,13 +219,22 @@ class Answers(ClassifierMixin):
     def _ballots(self, linked: Linked) -> Array:
         return linked.W @ self._votes(linked.near)
 
+    def _winners(self, linked: Linked) -> Array:
+        if self._segregated is None:
+            votes = self._ballots(linked)
+            return np.where(votes.any(axis=1), first_largest(votes), UNLABELLED)
+        # A segregated row votes for its own class alone.
+        codes = self._codes[linked.near]
+        entries = (1.0 * (codes != UNLABELLED), codes.clip(0), np.arange(len(codes) + 1))
+        own_class = sparse.csr_array(entries, shape=(len(codes), len(self.classes_)))
+        return first_largest_stored(sparse.csr_array(linked.W @ own_class))
+
     def _familiarity(self, linked: Linked) -> Any:
         """How much of its neighbours' confidence each new row keeps, from 0 to 1."""
         return 1.0
 
     def _voted(self, linked: Linked) -> Array:
-        votes = self._ballots(linked)
-        winners = np.where(votes.any(axis=1), first_largest(votes), UNLABELLED)
+        winners = self._winners(linked)
         unreached = np.flatnonzero((linked.same < 0) & (winners == UNLABELLED))
         if len(unreached):
             warn(
@@ -202,10 +266,10 @@ class Answers(ClassifierMixin):
         `AutoLearning` also lowers the confidence of a point that is far from all training points.
         """
         linked = self._linked(X)
-        known = self.label_distributions_
+        check_room(len(linked.same), len(self.classes_), TABLES_FOR_NEW_ROWS)
         codes = self._voted(linked)
         has_class = self._codes[linked.near, None] != UNLABELLED
-        found = linked.W @ np.where(has_class, known[linked.near], 0)
+        found = linked.W @ np.where(has_class, self._by_class(linked.near), 0)
 
         beaten = np.flatnonzero(found.argmax(axis=1) != codes)
         top = np.maximum(found[beaten, codes[beaten]], LEAST * found[beaten].sum(axis=1))
@@ -216,7 +280,7 @@ class Answers(ClassifierMixin):
         kept = np.maximum(self._familiarity(linked), LEAST)
         found = kept * found + (1 - kept) * found.mean(axis=1, keepdims=True)
         is_training_row = linked.same >= 0
-        found[is_training_row] = known[linked.same[is_training_row]]
+        found[is_training_row] = self._by_class(linked.same[is_training_row])
         return found / found.sum(axis=1, keepdims=True)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
@@ -277,6 +341,7 @@ class Answers(ClassifierMixin):
             barred = np.isin(layout.first_equal, layout.first_equal[barred])
         doubt = layout.to_nodes(1 + active.HUMILITY - trust)
         doubt[layout.is_spare] = 0  # of equal rows, one will do
+        status.begin("Choosing the rows to label")
         with threads.limited(1):  # so that not even a tie depends on n_jobs
             picked = active.suggest(layout.W, layout.y, doubt, n, layout.to_nodes(barred))
         return of_rows(names, layout.row_of_node[picked])
@@ -298,12 +363,13 @@ class Answers(ClassifierMixin):
         runner_up : bool
             Add the next likeliest class, which is -1 for a row that is given or has no label.
         """
-        P = self.label_distributions_
+        P = self._probabilities
         columns = {"label": self.transduction_, "confidence": P.max(axis=1), "given": self._given}
         if runner_up:
-            is_own = np.equal.outer(self._codes, np.arange(P.shape[1]))
+            classes = self._classes_of_columns()
+            is_own = classes == self._codes[:, None]
             has_none = self._given | (self._codes == UNLABELLED) | is_own.all(axis=1)
-            second = first_largest(np.where(is_own, -1, P))
+            second = classes[np.arange(len(P)), first_largest(np.where(is_own, -1, P))]
             columns["runner_up"] = decode(self.classes_, np.where(has_none, UNLABELLED, second))
         return pd.DataFrame(columns, self.graph_.names if hasattr(self, "graph_") else None)
 
@@ -312,7 +378,7 @@ class Answers(ClassifierMixin):
 
         A class that has only its given rows shows 1. Rows that stay unlabelled come last, as -1.
         """
-        trust = self.label_distributions_.max(axis=1)
+        trust = self._probabilities.max(axis=1)
         codes = np.append(np.arange(len(self.classes_)), UNLABELLED)
         rows = pd.DataFrame({"given": self._given, "confidence": trust}, self._codes)
         table = rows.groupby(level=0).given.agg(rows="size", given="sum")

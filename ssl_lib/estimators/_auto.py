@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._input.labels import decode, read_shares
 from .._input.names import of_rows
+from .._solvers import status
 from .._solvers.ties import first_largest, margins
 from .._types import UNLABELLED, Array
 from ..extensions import trust, vote
@@ -94,15 +95,16 @@ class AutoLearning(GraphLearner):
         read_shares(self.class_priors, classes)
 
     def _doubt_scales(self, graph: Graph) -> None:
-        features = evidence_of(graph, self.use_features).features
+        features = evidence_of(graph, self.use_features, self.search).features
         if not (features and features.swamped):  # or it has scaled them
             super()._doubt_scales(graph)
 
     def _label(self, graph: Graph, y: Array, classes: Array) -> Fitted:
-        evidence = evidence_of(graph, self.use_features)
+        evidence = evidence_of(graph, self.use_features, self.search)
         layout = evidence.graph.layout(y)
         warn_of_unreached(graph, layout.left_out)
         shares = read_shares(self.class_priors, classes)
+        status.begin("Holding the vote")
         outcome = vote.hold(graph, evidence, y, shares, tol=self.tol, max_iter=self.max_iter)
         accuracy, doubts = trust.assess(outcome, evidence.edges.layout(y))
         for doubt in doubts:

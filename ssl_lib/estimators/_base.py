@@ -14,11 +14,11 @@ from .._input import checks, mistaken_labels
 from .._input.labels import decode, encode
 from .._input.messages import listed, warn
 from .._input.names import is_network, rows_of
-from .._solvers import threads
+from .._solvers import status, threads
 from .._solvers.fronts import decide
 from .._solvers.ties import levelled
 from .._types import UNLABELLED, Array, Solution, Weights
-from ..graphs import Fold, Graph, Layout, evidence_of
+from ..graphs import SEARCHES, Fold, Graph, Layout, evidence_of
 from ._answers import Answers, names_of_columns
 from ._parameters import InheritsParameters
 
@@ -29,7 +29,7 @@ LARGEST_SCORE = 1e308  # just below a double's limit
 class Fitted(NamedTuple):
     """What a method found, in the order of the caller's rows."""
 
-    scores: Array
+    scores: Array | Weights  # sparse if each row has one class and one height
     codes: Array  # each row's index among the classes, or -1
     unscored: Array  # a mask of the rows whose scores say nothing
     n_iter: int
@@ -47,7 +47,7 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
         How to build the graph: as `knn_graph`, `gaussian_graph` or `epsilon_graph` does. With
         "precomputed", X is an n x n matrix of similarities. Its diagonal is ignored, and if it is
         directed it is symmetrised, with a warning. If X is a `Graph`, this parameter, `metric`,
-        `n_neighbors`, `sigma` and `radius` are not used.
+        `n_neighbors`, `sigma` and `radius` are not used, and the graph keeps its `search`.
     metric : {"euclidean", "cosine", "precomputed"}
         The distance between rows. "cosine" is the Euclidean distance between rows scaled to
         length 1, which is :math:`\sqrt{2 - 2\cos\theta}`; a row of zeros is joined to nothing.
@@ -60,6 +60,11 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
         of its `n_neighbors` neighbours.
     radius : float, optional
         The reach for "epsilon". By default, the 95th percentile of that same distance.
+    search : {"exact", "approximate", "auto"}
+        How "knn" finds the neighbours. "approximate" is far quicker on many rows, finds most of
+        them, and needs the extra of that name. "auto" takes it above 50,000 rows. Sparse rows,
+        given distances and at most ten columns are always searched exactly. Printing the graph
+        tells which was used. Either gives the same graph on every run.
     tol : float
         The tolerance of the method's stopping rule.
     max_iter : int
@@ -75,7 +80,8 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
         A label for each training row. Given labels are kept. A row whose component of the graph
         holds no label gets -1. Of classes whose scores agree to ten digits, the first wins.
     scores_ : array of shape (n, k)
-        The paper's u, with columns in the order of `classes_`.
+        The paper's u, with columns in the order of `classes_`. Segregation and gradient projection
+        fill it only when it is first asked for.
     label_distributions_ : array of shape (n, k)
         Probabilities for the training rows, largest at `transduction_`. They rank the labels to
         doubt; see `ssl_lib.extensions.confidence`. Only `AutoLearning` calibrates them. The first
@@ -94,6 +100,7 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
     n_neighbors: int = 10
     sigma: float | None = None
     radius: float | None = None
+    search: str = "exact"
     tol: float = 1e-10
     max_iter: int = 1000
     n_jobs: int | None = -1
@@ -123,6 +130,7 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
         checks.check_graph_parameters(
             self.n_neighbors, self.metric, self.sigma, self.radius, self.n_jobs
         )
+        checks.check_choice("search", self.search, SEARCHES)
         checks.check_count("max_iter", self.max_iter)
         checks.check_number("tol", self.tol)
         if self.affinity == "precomputed" and self.metric != "euclidean":
@@ -153,6 +161,7 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
             affinity=self.affinity,
             sigma=self.sigma,
             radius=self.radius,
+            search=self.search,
             n_jobs=self.n_jobs,
         )
 
@@ -160,7 +169,8 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
         self.check_parameters()
         graph = self.build_graph(X)
         self._doubt_scales(graph)
-        return graph.names, evidence_of(graph, getattr(self, "use_features", False)).graph
+        evidence = evidence_of(graph, getattr(self, "use_features", False), self.search)
+        return graph.names, evidence.graph
 
     def _why_not_converged(self, found: Solution) -> str:
         return (
@@ -192,7 +202,9 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
             known = X.spread(known)
         graph = self.build_graph(X)
         _doubt_labels(graph, known, classes, is_mark_known)
-        self._doubt_scales(graph)
+        with threads.limited(self.n_jobs):  # this may build a second graph
+            self._doubt_scales(graph)
+        status.begin("Spreading the labels")
         with threads.limited(self.n_jobs):
             fitted = self._label(graph, known, classes)
 
@@ -202,7 +214,7 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
         self.__dict__.update(graph.columns | fitted.diagnostics)
         self.graph_ = graph
         self.classes_ = classes
-        self.scores_ = fitted.scores
+        self._keep_scores(fitted.scores)
         self.transduction_ = decode(classes, fitted.codes)
         self.n_iter_ = fitted.n_iter
         self._links = graph.links
@@ -249,8 +261,8 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
         u: Any = found.u
         if sparse.issparse(u):  # one class and one height a node; the sweeps settle their own ties
             heights = layout.to_rows(u.data)
-            scores = np.zeros((len(heights), k))
-            scores[np.arange(len(heights)), layout.to_rows(u.indices)] = heights
+            entries = (heights, layout.to_rows(u.indices), np.arange(len(heights) + 1))
+            scores = sparse.csr_array(entries, shape=(len(heights), k))
             unscored = heights == 0
         else:
             self._check_scores(u, (len(layout.y), k), layout.scale)

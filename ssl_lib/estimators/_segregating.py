@@ -33,7 +33,7 @@ class _SweepLearner(GraphLearner):
     tol: float = 1e-11
     max_iter: int = 100_000
 
-    _tables_held = 1
+    _tables_held = 0
 
     def check_parameters(self) -> None:
         super().check_parameters()

@@ -21,7 +21,7 @@ from ..estimators import GraphLearner
 from ._fingerprint import PYTHON, digest
 
 FORMAT = 1
-GRAPH_PARAMETERS = ("affinity", "metric", "n_neighbors", "sigma", "radius")
+GRAPH_PARAMETERS = ("affinity", "metric", "n_neighbors", "sigma", "radius", "search")
 METHOD = "method "
 CODE = "code "
 LABEL_SET = "label set "

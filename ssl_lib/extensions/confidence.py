@@ -5,15 +5,19 @@ Laplace learning's, and among the labels of the nodes nearby. It ranks; it is no
 """
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 from scipy.special import expit, softmax
 
+from .._solvers import linear
 from .._solvers.ties import margins
 from .._solvers.wide.direct import TooWideError
 from .._types import Array, Weights
-from ..baselines import laplace
 from ..calculus import average
+from . import _colours
+from ._colours import COLOURS
 
 STEPS = 10  # of the walk that decides which nodes are nearby
 
@@ -21,7 +25,7 @@ _ROUNDING = 1e-9  # a relative difference below this is noise, and must not be s
 _LEAST_TRUST = 1e-9  # so that the label still has the largest probability
 
 
-def distributions(W: Weights, y: Array, u: Array, labels: Array) -> Array:
+def distributions(W: Weights, y: Array, u: Any, labels: Array) -> Array:
     r"""A row of probabilities for each node, whose largest entry is at its label.
 
     Parameters
@@ -30,8 +34,10 @@ def distributions(W: Weights, y: Array, u: Array, labels: Array) -> Array:
         The symmetric weights.
     y : ndarray of shape (n,)
         The class of each labelled node, and -1 at the free nodes.
-    u : ndarray of shape (n, k)
-        The method's scores.
+    u : ndarray or csr_array of shape (n, k)
+        The method's scores. If they are sparse, and k exceeds ``COLOURS``, classes that hardly
+        touch are merged until so many are left. The result then has only that many columns, and
+        `classes_of_columns` tells what they stand for.
     labels : ndarray of shape (n,)
         The class that it gave to each node.
 
@@ -47,6 +53,15 @@ def distributions(W: Weights, y: Array, u: Array, labels: Array) -> Array:
 
     .. math:: \log \frac{t}{1 - t} = \sum_j \operatorname{arsinh} m_j.
     """
+    heights = np.ones(len(y))  # of the labels, in Laplace learning
+    if sparse.issparse(u):
+        if u.shape[1] > COLOURS:
+            colour = _colours.coloured(W, labels, u.shape[1])
+            u = sparse.csr_array((u.data, colour[u.indices], u.indptr), shape=(len(y), COLOURS))
+            # A class that has swollen is doubtful. With a column of its own, its scores are scaled.
+            heights /= np.bincount(labels)[labels]
+            labels = colour[labels]
+        u = u.toarray()
     free = y < 0
     k = u.shape[1]
     found = np.eye(k)[labels]
@@ -57,10 +72,31 @@ def distributions(W: Weights, y: Array, u: Array, labels: Array) -> Array:
         nearby = average(W, nearby)
     opinions = [nearby[free], _standardised(u[free])]
     with suppress(TooWideError):  # if Laplace learning cannot be solved, two opinions must do
-        opinions.append(_standardised(laplace(W, y, tol=1e-6).u[free]))
+        harmonic = linear.solve(W, ~free, found * heights[:, None], tol=1e-6).u
+        opinions.append(_standardised(harmonic[free]))
     evidence = sum(_margin(scores, labels[free]) for scores in opinions)
     found[free] = _rows(expit(evidence), labels[free], softmax(opinions[-1], axis=1))
     return found
+
+
+def classes_of_columns(W: Weights, labels: Array, k: int) -> Array:
+    """Where `distributions` merges classes, the one that each of its entries stands for.
+
+    Parameters
+    ----------
+    W : csr_array of shape (n, n)
+        The symmetric weights.
+    labels : ndarray of shape (n,)
+        The class of each node.
+    k : int
+        The number of classes.
+
+    Returns
+    -------
+    ndarray of shape (n, COLOURS)
+        Of the classes that share each column, the nearest to each node.
+    """
+    return _colours.nearest_classes(W, labels, _colours.coloured(W, labels, k))
 
 
 def _standardised(u: Array) -> Array:

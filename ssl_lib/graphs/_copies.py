@@ -11,6 +11,7 @@ from scipy import sparse
 from sklearn.utils.extmath import row_norms
 
 from .._input.precision import CHUNK, Precision, equal_rows, row_blocks
+from .._solvers.threads import side_by_side
 from .._types import Array
 from ._neighbors import SUM_ROUNDING
 
@@ -97,13 +98,17 @@ def _along_a_line(X: Any, rows: Array, error: float) -> tuple[Array, Array]:
     direction = signed_salt(X.shape[1])
     key = np.empty(len(rows))
     length = np.empty(len(rows))
-    for part in row_blocks(X, len(rows)):
+
+    def project(part: slice) -> None:
         block = X[rows[part]].astype(np.float64, copy=False)
         if sparse.issparse(X):
             key[part] = block @ direction
         else:  # not BLAS, whose last bits depend on its threads
             key[part] = np.einsum("xi,i", block, direction)
         length[part] = row_norms(block)
+
+    with side_by_side(X.size) as run:
+        run(project, row_blocks(X, len(rows)))
     along = key.argsort(kind="stable")
     rows = rows[along]
     reach = (error + SUM_ROUNDING) * np.linalg.norm(direction) * length[along[1:]]

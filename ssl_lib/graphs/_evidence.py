@@ -1,5 +1,6 @@
 """All that a `Graph` offers a method that uses features too. It is worked out once for a graph."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,27 +35,28 @@ class RescaledLinks:
         return self.links(self.links.check(_rescaled(Q, self.unit)))
 
 
-def evidence_of(graph: Graph, use_features: bool = True) -> Evidence:
-    """The evidence. Threads that race to make it make equal ones, so they need no lock."""
+def evidence_of(graph: Graph, use_features: bool = True, search: str = "exact") -> Evidence:
+    """The evidence. Threads that race to make it make equal ones, so they need no lock.
+
+    The `search` is for the features of a network's nodes. A graph of features has its own.
+    """
     links = graph.links
     if use_features and isinstance(links, FeatureLinks):
         features = _kept(graph, "_scaled", lambda: Features.of(links.points.X, links.points.cosine))
         if not features.swamped:
             return Evidence(features, graph, graph, links)
         unit = features.scaling.unit
-        second = _kept(
-            graph,
-            "_second",
-            lambda: Graph.from_features(points(_rescaled(features.X, unit)), links.n_neighbors),
+        build = partial(
+            Graph.from_features, n_neighbors=links.n_neighbors, search=links.points.search
         )
+        second = _kept(graph, "_second", lambda: build(points(_rescaled(features.X, unit))))
         return Evidence(features, second, second, RescaledLinks(second.links, unit))
     X = graph.node_features
     if X is None or not use_features:
         return Evidence(None, graph, graph, links)
     features = _kept(graph, "_scaled", lambda: _of_nodes(X))
-    return Evidence(
-        features, _kept(graph, "_second", lambda: _joined(graph, features)), graph, links
-    )
+    second = _kept(graph, f"_second_{search}", lambda: _joined(graph, features, search))
+    return Evidence(features, second, graph, links)
 
 
 def as_scaled(graph: Graph) -> Graph:
@@ -85,7 +87,7 @@ def _of_nodes(X: Any) -> Features:
     return Features.of(sparse.csr_array(X) if are_counts else X, cosine=bool(are_counts))
 
 
-def _joined(network: Graph, features: Features) -> Graph:
+def _joined(network: Graph, features: Features, search: str) -> Graph:
     """The network's edges and the features' nearest neighbours, with equal total weights."""
     X = _rescaled(features.X, features.scaling.unit) if features.swamped else features.X
     cosine = features.scaling.cosine
@@ -93,7 +95,7 @@ def _joined(network: Graph, features: Features) -> Graph:
     rows = np.flatnonzero(has_features)
     if len(rows) < 2:
         return network
-    near = Graph.from_features(points(X[rows], cosine)).weights.tocoo()
+    near = Graph.from_features(points(X[rows], cosine), search=search).weights.tocoo()
     spread = sparse.csr_array((near.data, (rows[near.row], rows[near.col])), shape=network.shape)
     return Graph.from_weights(_of_total_one(network.weights) + _of_total_one(spread))
 

@@ -19,11 +19,12 @@ from .._input.mistaken_matrices import warn_unless_distances
 from .._input.node_features import read_node_features
 from .._input.precision import precision_of
 from .._input.weights import cleaned, read_weights, warn_if_distances
-from .._solvers import threads
+from .._solvers import status, threads
 from .._solvers.cache import with_cache
 from .._solvers.weights import components, degrees
 from .._types import UNLABELLED, Array, Weights
 from . import _ordering, _weights
+from ._approximate import SEARCHES, searched
 from ._copies import Copies
 from ._fold import Fold, positions
 from ._hubs import neighbours
@@ -110,6 +111,7 @@ class Graph:
         affinity: str = "knn",
         sigma: float | None = None,
         radius: float | None = None,
+        search: str = "exact",
         n_jobs: int | None = -1,
     ) -> Self:
         """Join the rows of X that are near each other.
@@ -118,11 +120,13 @@ class Graph:
         ----------
         X : array-like or sparse matrix
             Features of shape (n, d), or distances of shape (n, n) if `metric` is "precomputed".
-        n_neighbors, metric, affinity, sigma, radius, n_jobs
+        n_neighbors, metric, affinity, sigma, radius, search, n_jobs
             As for every estimator, but for weights that are given, use `from_weights`.
         """
         checks.check_choice("affinity", affinity, ["knn", "gaussian", "epsilon"])
         checks.check_graph_parameters(n_neighbors, metric, sigma, radius, n_jobs)
+        checks.check_choice("search", search, SEARCHES)
+        status.begin("Reading the features")
         if metric == "precomputed":
             table, index = names.square(X)
         else:
@@ -130,6 +134,8 @@ class Graph:
             index = _index(X)
         space = table if isinstance(table, Points) else _measured(table, metric)
         columns = _columns(space.X if space is table else table)
+        if affinity == "knn":  # the other kinds measure all pairs anyway
+            space = searched(space, search)
         rule = _Rule(affinity, n_neighbors, sigma, radius)
         build = partial(cls._joined, rule=rule, columns=columns, index=index)
         with threads.limited(n_jobs):
@@ -144,6 +150,9 @@ class Graph:
         cls, space: Space, rule: _Rule, columns: dict[str, Any], index: pd.Index | None
     ) -> Self:
         near, hubs = neighbours(space, rule.n_neighbors, index)
+        if isinstance(space, Points):
+            space.doubt_search()
+        status.begin("Building the graph")
         W = _weights.joined(space, near, hubs, *rule)
         del near  # as large as the graph, and no longer needed
         links = _links(space, rule.n_neighbors, hubs)
@@ -335,7 +344,10 @@ class Graph:
         if len(sizes) > 1:
             text += f" (largest {sizes.max():,}, single nodes {np.sum(sizes == 1):,})"
         span = f"{neighbours.min():,} to {neighbours.max():,}"
-        return f"Graph: {text}; {span} neighbours a node (median {np.median(neighbours):g})"
+        text += f"; {span} neighbours a node (median {np.median(neighbours):g})"
+        if isinstance(self.links, FeatureLinks):
+            text += f"; {self.links.points.describe_search()}"
+        return f"Graph: {text}"
 
     def layout(self, y: Array, *, whole: bool = False) -> Layout:
         """The graph and the classes y as a method takes them, with the way back to the rows.

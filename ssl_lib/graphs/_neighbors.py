@@ -8,6 +8,7 @@ from scipy import sparse
 from sklearn.utils.extmath import row_norms, safe_sparse_dot
 
 from .._input.precision import Precision, row_blocks
+from .._solvers import status
 from .._types import Array, Weights
 from ._searches import BATCH, search_for
 
@@ -90,7 +91,10 @@ class Index:
     def __init__(self, X: Any, error: float = Precision().error) -> None:
         self.X = X
         self.error = error
-        self.search = search_for(X)
+        self.search = self._search_for(X)
+
+    def _search_for(self, X: Any) -> Any:
+        return search_for(X)
 
     def nearest(self, k: int, queries: Any = None) -> Near:
         """The k nearest rows of X, nearest first.
@@ -110,6 +114,7 @@ class Index:
         needed = k + own
         width = needed + 1  # the extra point shows whether the last place is tied
         while k and len(pending):
+            status.begin("Searching for neighbours", len(pending))
             width = min(width, n)
             may_widen = width < min(n, k + MOST_TIES)
             again = []

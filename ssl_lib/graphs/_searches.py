@@ -4,6 +4,7 @@
 rows' numbers. ``search.order`` lists the rows of X, near ones together if it can.
 """
 
+from functools import partial
 from math import ceil
 from typing import Any
 
@@ -12,12 +13,18 @@ from scipy import sparse
 from scipy.spatial import KDTree
 from sklearn.utils.extmath import row_norms
 
+from .._input.precision import row_blocks
+from .._solvers import status
 from .._solvers.kernels.neighbors import keep_nearest
-from .._solvers.threads import allowed, side_by_side
+from .._solvers.threads import allowed, check_stop, side_by_side, stoppable
 from .._types import Array
 
 TREE_DIMENSIONS = 10  # above this a k-d tree prunes too little
 BATCH = 2**21  # distances that are held at a time
+
+
+def _tree(X: Array, **options: Any) -> KDTree:
+    return stoppable(partial(KDTree, X, **options), len(X))
 
 
 class TreeSearch:
@@ -26,12 +33,15 @@ class TreeSearch:
     FEW_QUERIES = 5000  # which do not repay starting threads
 
     def __init__(self, X: Array) -> None:
-        self.tree = KDTree(X)
+        self.tree = _tree(X)
         self.order = self.tree.indices
 
     def __call__(self, Q: Array, count: int) -> tuple[Array, Array]:
         workers = allowed() if len(Q) > self.FEW_QUERIES else 1
-        return self.tree.query(Q, range(1, count + 1), workers=workers)
+        query = partial(self.tree.query, Q, range(1, count + 1), workers=workers)
+        distance, points = stoppable(query, len(Q) * count)
+        status.advance(len(Q))
+        return distance, points
 
 
 class SparseSearch:
@@ -48,6 +58,8 @@ class SparseSearch:
         n = self.X.shape[0]
 
         def scan(batch: Array) -> tuple[Array, Array]:
+            check_stop()
+            status.advance(len(batch))
             key = self.half_square - (Q[batch] @ self.transpose).toarray()  # grows with distance
             points = key.argpartition(count - 1, axis=1)[:, :count]
             # Measured again as differences, so that a copy of a point is at exactly 0.
@@ -104,10 +116,17 @@ class PrunedSearch:
             self.axes = self._principal_axes(sample)
         sketch, square = self._sketch(X)
         # Tree order puts near points in one block, and the nearest block gives a tight first limit.
-        self.order = KDTree(sketch[:, : self.LEADING], leafsize=self.LEAF_SIZE).indices
+        self.order = _tree(sketch[:, : self.LEADING], leafsize=self.LEAF_SIZE).indices
         # Times a query's (q, |q|², 1), a point's (-2x, 1, |x|²) gives |q - x|².
-        self.points = np.column_stack([-2 * sketch, np.ones_like(square), square])[self.order]
-        self.tree = KDTree(sketch[self.order, : self.LEADING])
+        self.points = np.ones((len(X), sketch.shape[1] + 2), np.float32)
+        for part in row_blocks(sketch, len(X)):
+            self.points[part, :-2] = -2 * sketch[self.order[part]]
+        self.points[:, -1] = square[self.order]
+        self.tree = _tree(sketch[self.order, : self.LEADING])
+
+    def sketches(self) -> Array:
+        """Those of the rows of X, in `order`."""
+        return self.points[:, :-2] / np.float32(-2)
 
     def _principal_axes(self, centred: Array) -> Array:
         """A column each, the widest first."""
@@ -118,16 +137,17 @@ class PrunedSearch:
 
     def _sketch(self, X: Array) -> tuple[Array, Array]:
         """The sketches, and their squared lengths shrunk by more than float32 can lose."""
-        parts = []
+        width = X.shape[1] if self.axes is None else self.axes.shape[1] + 1
+        sketch = np.empty((len(X), width), np.float32)
         for first in range(0, len(X), self.SKETCH_BLOCK):
-            part = (X[first : first + self.SKETCH_BLOCK] - self.centre) / self.unit
+            block = slice(first, first + self.SKETCH_BLOCK)
+            part = (X[block] - self.centre) / self.unit
             if self.axes is not None:
                 kept = part @ self.axes
                 rest = row_norms(part, squared=True) - row_norms(kept, squared=True)
                 part = np.column_stack([kept, np.sqrt(np.maximum(rest, 0))])
             # Pulling a remote query towards the data only lowers its bounds.
-            parts.append(np.clip(part, -self.FURTHEST, self.FURTHEST).astype(np.float32))
-        sketch = np.concatenate(parts)
+            sketch[block] = np.clip(part, -self.FURTHEST, self.FURTHEST)
         margin = 2 * (sketch.shape[1] + self.SPARE_ROUNDINGS) * np.finfo(np.float32).eps
         return sketch, row_norms(sketch, squared=True) * (1 - margin) - self.UNDERFLOW
 
@@ -135,7 +155,8 @@ class PrunedSearch:
         """For each query, the place in `order` of a point near it."""
         if len(self.X) <= 2 * self.POINT_BLOCK:  # then the order of the blocks hardly matters
             return np.zeros(len(sketch))
-        _, places = self.tree.query(sketch[:, : self.LEADING], eps=self.HOME_ERROR)
+        query = partial(self.tree.query, sketch[:, : self.LEADING], eps=self.HOME_ERROR)
+        _, places = stoppable(query, len(sketch) * self.LEADING)
         return places
 
     def __call__(self, Q: Array, count: int) -> tuple[Array, Array]:
@@ -155,11 +176,13 @@ class PrunedSearch:
             home = homes[batch[len(batch) // 2]]
             from_home = abs(block_starts + self.POINT_BLOCK / 2 - home)
             for start in block_starts[from_home.argsort()]:
+                check_stop()
                 block = slice(start, start + self.POINT_BLOCK)
                 bounds = rough @ self.points[block].T
                 keep_nearest(bounds, scale, exact, self.X, self.order[block], best, best_points)
             squared_distance[batch] = best
             points[batch] = best_points
+            status.advance(len(batch))
 
         batches = np.array_split(homes.argsort(), ceil(len(Q) / self.QUERY_BLOCK))
         shared_bounds = len(self.X) * (len(batches) - 1) * self.QUERY_BLOCK

@@ -17,6 +17,7 @@ from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import row_norms
 
 from .._input.precision import Precision, equal_rows, precision_of, row_blocks
+from .._solvers.threads import side_by_side
 from .._types import Array
 from . import _copies
 from ._neighbors import MOST_TIES, SUM_ROUNDING, Index, Near, rank_in_run, scattered, slack
@@ -43,13 +44,18 @@ def directions(X: Any) -> Any:
     if sparse.issparse(largest):
         largest = largest.toarray().ravel()
     largest[largest == 0] = 1
-    return normalize(sparse.diags_array(1 / largest) @ X, copy=False)
+    if sparse.issparse(X):
+        return normalize(sparse.diags_array(1 / largest) @ X, copy=False)
+    X *= 1 / largest[:, None]
+    X /= np.maximum(row_norms(X), 0.5)[:, None]  # only a row of zeros is shorter
+    return X
 
 
 class Points:
     """Checked features, which the caller leaves alone. With `cosine`, only directions count."""
 
     index_type = Index
+    search = "exact"
 
     def __init__(self, X: Any, cosine: bool = False, precision: Precision | None = None) -> None:
         self.X = X
@@ -61,18 +67,43 @@ class Points:
     def __reduce__(self) -> tuple[Any, ...]:
         return Points, (self.X, self.cosine, self.precision)  # the index is built again if needed
 
-    def _placed(self, X: Any) -> tuple[Array, Any]:
-        """The rows that have a place, and their coordinates. A row of zeros has no direction."""
-        if not self.cosine:
-            return np.arange(X.shape[0]), X
-        kept = np.flatnonzero((X != 0).sum(axis=1))
-        if not len(kept):
-            return kept, X[kept]
-        return kept, directions(X[kept])
+    def describe_search(self) -> str:
+        return "exact search"
 
-    @cached_property
+    def doubt_search(self) -> None:
+        """Warn if the search missed many neighbours."""
+
+    @property
+    def _direction_type(self) -> Any:
+        return np.float64
+
+    def _with_a_place(self, X: Any) -> Array:
+        """Those rows. A row of zeros has no direction."""
+        return np.flatnonzero((X != 0).sum(axis=1)) if self.cosine else np.arange(X.shape[0])
+
+    def _coordinates(self, X: Any, rows: Array) -> Any:
+        if not self.cosine or not len(rows):
+            return X[rows]
+        if sparse.issparse(X):
+            return directions(X[rows])
+        # In blocks, as `directions` holds three copies.
+        coordinates = np.empty((len(rows), X.shape[1]), self._direction_type)
+
+        def place(part: slice) -> None:
+            coordinates[part] = directions(X[rows[part]])
+
+        with side_by_side(coordinates.size) as run:
+            run(place, row_blocks(X, len(rows)))
+        return coordinates
+
+    def _placed(self, X: Any) -> tuple[Array, Any]:
+        """The rows that have a place, and their coordinates."""
+        rows = self._with_a_place(X)
+        return rows, self._coordinates(X, rows) if self.cosine else X
+
+    @property
     def _own_placed(self) -> tuple[Array, Any]:
-        return self._placed(self._cleaned)
+        return self._placed(self._cleaned)  # not kept, as the index has a copy
 
     @cached_property
     def _cleaned(self) -> Any:
@@ -94,16 +125,19 @@ class Points:
         latest = self._latest  # read once, as threads may share these points
         if latest is not None and latest.hubs == hubs.tobytes():
             return latest
-        placed, X = self._own_placed
-        place = np.full(self.n, -1)
-        place[placed] = np.arange(len(placed))
-        place[hubs] = -1
+        is_eligible = np.zeros(self.n, bool)
+        is_eligible[self._with_a_place(self._cleaned)] = True
+        is_eligible[hubs] = False
         rows = self.copies.distinct
-        rows = rows[place[rows] >= 0]
-        index = self.index_type(X[place[rows]], self.precision.error) if len(rows) else None
+        rows = rows[is_eligible[rows]]
+        self._latest = latest = None  # so that two indexes are not held at once
+        index = self._indexed(self._coordinates(self._cleaned, rows)) if len(rows) else None
         latest = _Candidates(hubs.tobytes(), rows, index)
         self._latest = latest
         return latest
+
+    def _indexed(self, X: Any) -> Index:
+        return self.index_type(X, self.precision.error)
 
     def candidates(self, hubs: Array) -> Array:
         return self._without(hubs).rows

@@ -4,6 +4,7 @@ import os
 import re
 import warnings
 from collections.abc import Mapping
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 
@@ -12,14 +13,15 @@ import pandas as pd
 from .._input.checks import check_choice, check_count
 from .._input.messages import listed, warn
 from .._input.mistaken_labels import check_room
+from .._solvers import status
 from ..extensions.trust import TrustWarning
 from ..graphs import Graph, as_scaled
+from ..progress import shown
 from . import _columns, _edges, _marks, _round, _sheet
 from ._columns import Column
 from ._document import LABEL_NEXT, Answer, Document, our_places, places_of, write_whole
 from ._embeddings import embed
 from ._features import Embed, prepared
-from ._progress import steps
 from ._summary import Summary
 
 _SUREST_GUESS = 0.99  # or it would be rounded to the 1 of a given label
@@ -95,8 +97,9 @@ def label_file(
         raise ValueError("--node has no use without --edges. Give both, or neither.")
     _sheet.check_same_format(file, output)
 
-    with warnings.catch_warnings(record=True, action="always") as caught, steps(progress) as begin:
-        begin("Reading")
+    line = shown() if progress else nullcontext()
+    with warnings.catch_warnings(record=True, action="always") as caught, line:
+        status.begin("Reading")
         document = _sheet.opened(file, label, sheet)
         place, table = _own_table(document, label)
         marks = _marks.read(table.pop(place), _asked(document)[table.index], skip)
@@ -104,7 +107,7 @@ def label_file(
         _check_nothing_is_lost(document, file, output, label, sheet)
         doubts = document.doubts + marks.doubts
 
-        begin("Preparing the columns and linking the rows")
+        status.begin("Preparing the columns")
         kinds = _kinds(columns or {}, document.header, table)
         links = None
         if edges:
@@ -121,8 +124,8 @@ def label_file(
         vectors = partial(embed, model=model, progress=progress) if model else None
         graph = _graph(read, table.index, links, vectors)
 
-        begin("Learning")
         played = _round.play(graph, marks, ask, check)
+        status.begin("Writing")
         decimal = _decimal(read, document.separator)
         write_whole(output, document.render(_answers(played, marks, skip), place, decimal))
 
@@ -223,7 +226,8 @@ def _graph(
     if not has_data.all():
         warn(f"These rows have nothing to go by, and are left alone: {listed(rows[~has_data])}.")
     used = [column._replace(values=column.values[has_data]) for column in used]
-    return as_scaled(Graph.from_features(pd.DataFrame(prepared(used, vectors), rows[has_data])))
+    features = pd.DataFrame(prepared(used, vectors), rows[has_data])
+    return as_scaled(Graph.from_features(features, search=_round.SEARCH))
 
 
 def _decimal(columns: list[Column], separator: str) -> str:

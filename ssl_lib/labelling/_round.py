@@ -13,6 +13,8 @@ from ..estimators import Accuracy, AutoLearning
 from ..graphs import Graph
 from ._marks import Marks
 
+SEARCH = "auto"
+
 
 class Round(NamedTuple):
     """All rows are named by their numbers."""
@@ -32,7 +34,7 @@ def play(graph: Graph, marks: Marks, ask: int, check: int) -> Round:
     guesses = pd.DataFrame({"label": labels.dropna(), "confidence": 1.0})
     suspects = pd.DataFrame(columns=["given", "predicted"])
     if labels.isna().all():
-        asked = AutoLearning().suggest(ask, skip=barred, X=graph)
+        asked = AutoLearning(search=SEARCH).suggest(ask, skip=barred, X=graph)
     else:
         model, found = _fitted(graph, labels)
         asked = model.suggest(ask, skip=barred)
@@ -55,7 +57,7 @@ def _fitted(graph: Graph, labels: pd.Series) -> tuple[AutoLearning, pd.DataFrame
     padded = labels.replace({"-1": "\N{MINUS SIGN}1", "-1.0": "\N{MINUS SIGN}1.0"})
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"\d+ nodes have no label|X varies|y has only one")
-        model = AutoLearning().fit(graph, padded)
+        model = AutoLearning(search=SEARCH).fit(graph, padded)
         found = model.to_frame()
     unreached = (found.label == UNLABELLED).to_numpy()
     if unreached.any() and labels.nunique() > 1:

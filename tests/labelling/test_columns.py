@@ -102,7 +102,9 @@ def test_neither_units_nor_spelling_change_a_distance():
 
 
 def test_a_letter_is_one_however_it_is_composed():
-    assert read(["café", "cafe\N{COMBINING ACUTE ACCENT}", "thé"], kind="text").values.nunique() == 2
+    assert (
+        read(["café", "cafe\N{COMBINING ACUTE ACCENT}", "thé"], kind="text").values.nunique() == 2
+    )
 
 
 def test_texts_that_share_words_are_near_and_a_gap_is_between():

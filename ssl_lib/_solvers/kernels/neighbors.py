@@ -51,3 +51,19 @@ def keep_nearest(
                     best[query, rank] = distance
                     index[query, rank] = members[begin + j]
                     limit = np.float32(best[query, last] * scale)
+
+
+@kernel()
+def measure(Q: Array, X: Array, points: Array) -> Array:
+    """The squared distance from each query to each of its `points`, which are ascending rows of X.
+
+    It is infinite for a point that is -1, or is listed again.
+    """
+    squares = np.full(points.shape, np.inf)
+    for query in range(len(Q)):
+        previous = -1
+        for j in range(points.shape[1]):
+            if points[query, j] != previous:
+                previous = points[query, j]
+                squares[query, j] = _squared_distance(Q[query], X[previous])
+    return squares

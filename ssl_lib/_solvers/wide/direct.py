@@ -4,21 +4,25 @@ SuperLU and Cholmod form each pivot by a subtraction, which loses a faint edge b
 So SuperLU only chooses the order, and `elimination` does the arithmetic.
 """
 
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 from scipy.sparse.linalg import spilu
 
 from ..._types import Array, Weights
-from .. import ram, threads
+from .. import ram, status, threads
 from ..cache import cache_of_edges, with_weights
 from ..kernels import Rows, rows
+from ..weights import components
 from . import elimination
 
 MOST_WORK = 1e11  # multiplications: a minute or two
-WORK_BETWEEN_STOPS = 1e9  # a kernel cannot be interrupted, so it gets this much at a time
+QUICK_WORK = 1e4  # for each entry of W: as much as a few hundred iterations
+WORK_BETWEEN_STOPS = 2e8  # a kernel cannot be interrupted, so it gets this much at a time
 BYTES_PER_ENTRY = 16  # of the factor: a node and a weight, with some room to spare
 TOO_WIDE = (
     "The weights span too wide a range for double precision on a graph of this size. Narrow it: "
@@ -40,6 +44,18 @@ class _Pattern(NamedTuple):
     place: Array  # each node's place in that order
     starts: Array  # where each column of the factor starts
     later: Array  # the node of each entry
+
+
+def looks_quick(W: Weights) -> bool:
+    """Whether a few nodes cut the graph in two, as in a picture, so that `solve` is cheap.
+
+    This is a guess, but a cheap one: on a network, `affordable` alone can take minutes. The nodes
+    at one distance from a root form such a cut, and end up joined in all pairs.
+    """
+    _, roots = np.unique(components(W), return_index=True)
+    steps = csgraph.dijkstra(W, indices=roots, unweighted=True, min_only=True)
+    widest = np.bincount(steps.astype(int)).max()
+    return bool(float(widest) ** 3 <= QUICK_WORK * W.nnz)
 
 
 def affordable(W: Weights) -> bool:
@@ -94,6 +110,7 @@ def _factorise(graph: Rows, leak: Array, pattern: _Pattern) -> tuple[Rows, Array
     stops = np.unique([0, *np.searchsorted(work_so_far, work_at_stops), n])
     for begin, end in pairwise(stops):
         threads.check_stop()
+        status.advance()
         elimination.eliminate(graph, order, place, factor, leak, pivot, lists, begin, end)
     if not pivot.all():
         raise np.linalg.LinAlgError(
@@ -138,7 +155,8 @@ def _minimum_degree_places(W: Weights) -> Array:
     dominant = sparse.csc_array(sparse.diags_array(np.diff(W.indptr) + 1.0) - adjacency)
     dominant.indices = dominant.indices.astype(np.int32)
     dominant.indptr = dominant.indptr.astype(np.int32)
-    incomplete = spilu(
+    factorise = partial(
+        spilu,
         dominant,
         drop_tol=1,
         fill_factor=1,
@@ -146,4 +164,4 @@ def _minimum_degree_places(W: Weights) -> Array:
         permc_spec="MMD_AT_PLUS_A",
         options={"SymmetricMode": True},
     )
-    return incomplete.perm_c
+    return threads.stoppable(factorise, W.shape[0] ** 2).perm_c  # hubs make it quadratic

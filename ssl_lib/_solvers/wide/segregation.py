@@ -9,10 +9,12 @@ from scipy import sparse
 
 from ..._types import Array, Weights
 from ..cache import with_weights
+from ..ties import first_largest_stored
 from ..weights import degrees
 from . import direct
 
 MAX_ROUNDS = 500
+CLASSES_AT_A_TIME = 32
 CLEAR_WIN = 1 + 1e-12  # the factor by which a pull must win, so that rounding changes no choice
 
 
@@ -25,8 +27,7 @@ def settle(W: Weights, y: Array, compete: bool, damping: float) -> tuple[Array, 
     tails = np.repeat(nodes, np.diff(W.indptr))  # the node that each edge leaves
     damping_leak = degrees(W) * (1 - damping) / damping
 
-    # Start from the classes of Laplace learning.
-    leg = direct.solve(W, labelled, np.equal.outer(y, np.arange(k))).argmax(axis=1)
+    leg = _laplace_classes(W, y)
     active = ~labelled  # the nodes whose heights are solved for; other unlabelled ones stay at 0
     for _ in range(MAX_ROUNDS):
         # A rival pulls a node down: to the opposite of its height if they compete, or else to 0.
@@ -42,9 +43,9 @@ def settle(W: Weights, y: Array, compete: bool, damping: float) -> tuple[Array, 
         height = np.maximum(height, 0)
 
         u = sparse.csr_array((height, leg, np.arange(n + 1)), shape=(n, k))
-        pulls = (W @ u).toarray()
-        best = pulls.argmax(axis=1)
-        best_pull = pulls.max(axis=1)
+        pulls = W @ u
+        best = first_largest_stored(pulls, tie=0).clip(0)
+        best_pull = pulls[nodes, best]
         if compete:
             to_beat = pulls.sum(axis=1) - best_pull
         else:
@@ -56,3 +57,15 @@ def settle(W: Weights, y: Array, compete: bool, damping: float) -> tuple[Array, 
         leg = np.where(changes, best, leg)
         active = (active & ~sunk) | changes
     return leg, height, False
+
+
+def _laplace_classes(W: Weights, y: Array) -> Array:
+    """The classes of Laplace learning, without a table of all its scores."""
+    k = y.max() + 1
+    best = np.zeros(len(y), np.int64)
+    best_score = np.zeros(len(y))
+    for classes in np.split(np.arange(k), range(CLASSES_AT_A_TIME, k, CLASSES_AT_A_TIME)):
+        u = direct.solve(W, y >= 0, np.equal.outer(y, classes))
+        best = np.where(u.max(axis=1) > best_score, classes[u.argmax(axis=1)], best)
+        best_score = np.maximum(best_score, u.max(axis=1))
+    return best

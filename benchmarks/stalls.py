@@ -1,0 +1,83 @@
+"""Counts as weights beside equal weights, and how soon long work answers Ctrl-C."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import product
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+
+from ssl_lib import AutoLearning, Graph, LaplaceLearning, PoissonLearning, SegregationLearning
+from ssl_lib._solvers.wide import direct
+from ssl_lib._types import Array, Weights
+from ssl_lib.datasets import make_half_moons
+from ssl_lib.experiments import draw_labels
+
+from .embeddings import mixtures
+from .measure import in_turn
+
+METHODS = [PoissonLearning, LaplaceLearning, SegregationLearning, AutoLearning]
+DELAYS = (1, 3, 6)  # seconds into a job
+
+
+def network(nodes: int) -> tuple[Weights, Weights, Array]:
+    """A Barabási–Albert network with equal weights, and with Zipf's counts; and random labels."""
+    edges = nx.to_scipy_sparse_array(nx.barabasi_albert_graph(nodes, 3, seed=0), dtype=float)
+    rng = np.random.default_rng(0)
+    counts = sparse.triu(edges, format="csr")
+    counts.data *= rng.zipf(2, counts.nnz)
+    return edges, counts + counts.T, draw_labels(rng.integers(3, size=nodes), 5)
+
+
+def _to_frame(Method: Any, graph: Graph, y: Array) -> Any:
+    return Method().fit(graph, y).to_frame()
+
+
+def counts() -> Iterator[dict[str, Any]]:
+    for nodes in (10_000, 50_000):
+        *weights, y = network(nodes)
+        graphs = [Graph.from_weights(W) for W in weights]
+        works = {"fit": lambda Method, graph, y: Method().fit(graph, y), "to_frame": _to_frame}
+        for Method, (work, call) in product(METHODS, works.items()):
+            equal, zipf = in_turn(*(partial(call, Method, graph, y) for graph in graphs), rounds=3)
+            yield dict(nodes=nodes, method=Method.__name__, work=work, equal=equal, counts=zipf)
+
+
+def _wait_after_ctrl_c(work: Callable[[], Any], delay: float) -> float:
+    """The seconds from the signal until the work gives up, or NaN if it has ended before."""
+    main = threading.get_ident()
+    timer = threading.Timer(delay, signal.pthread_kill, [main, signal.SIGINT])
+    start = time.perf_counter()
+    timer.start()
+    try:
+        work()
+        timer.cancel()
+    except KeyboardInterrupt:
+        return time.perf_counter() - start - delay
+    return np.nan
+
+
+def interrupts() -> Iterator[dict[str, Any]]:
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    X, _ = mixtures(200_000)
+    points, moon = make_half_moons(10, 100_000)
+    moons = Graph.from_features(points)
+    y = draw_labels(moon, 5)
+    fitted = SegregationLearning(stop=100).fit(moons, y)
+    jobs: dict[str, Callable[[], Any]] = {
+        "exact search": partial(Graph.from_features, X),
+        "approximate search": partial(Graph.from_features, X, search="approximate"),
+        "graph of a million points": partial(Graph.from_features, points),
+        "segregation": partial(SegregationLearning().fit, moons, y),
+        "AutoLearning": partial(AutoLearning().fit, moons, y),
+        "confidence and suggest": fitted.suggest,
+    }
+    for (job, work), delay in product(jobs.items(), DELAYS):
+        yield {"job": job, "after": delay, "seconds": _wait_after_ctrl_c(work, delay)}
+    ordering = partial(direct.affordable, network(50_000)[1])
+    yield {"job": "order of elimination", "after": 1, "seconds": _wait_after_ctrl_c(ordering, 1)}

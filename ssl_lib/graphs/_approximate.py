@@ -1,0 +1,191 @@
+"""An approximate search for many rows, by faiss's HNSW (Malkov and Yashunin, 2020).
+
+It only proposes neighbours. Their distances are measured exactly, and a sample of the rows is also
+searched exactly, to tell how hard to look and how many neighbours are found.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from math import ceil
+from threading import Event
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._input.messages import warn
+from .._input.precision import row_blocks
+from .._solvers import forks, status, threads
+from .._solvers.kernels.neighbors import measure
+from .._types import Array
+from ._copies import signed_salt
+from ._neighbors import Index
+from ._searches import TREE_DIMENSIONS, PrunedSearch
+from ._spaces import Points, Space
+
+SEARCHES = ["exact", "approximate", "auto"]
+QUICK = 50_000  # rows, up to which the exact search takes about as long as a few fits
+INSTALL = 'pip install ".[approximate]" in a clone, or pip install faiss-cpu'
+
+# HNSW. These were chosen on mixtures of the embeddings of Banking77.
+LINKS = 12  # its M
+BUILD_EFFORT = 24  # its efConstruction
+EFFORTS = (1.5, 3, 6, 12, 24)  # its efSearch, in multiples of the neighbours that are wanted
+
+# The check against the exact search.
+SAMPLE = 500  # rows
+SAMPLE_NEIGHBOURS = 10
+ENOUGH = 0.93  # of those neighbours
+LEAST_GAIN = 0.01  # in that share, for which the effort is doubled
+TOO_FEW = 0.85
+
+QUERY_BLOCK = 1024
+
+_is_forked = Event()  # OpenMP would wait for ever for the threads of the parent
+forks.in_child(_is_forked.set)
+
+
+def _faiss() -> Any:
+    try:
+        import faiss
+    except ImportError:
+        raise ImportError(f"The approximate search needs faiss: {INSTALL}.") from None
+    return faiss
+
+
+@contextmanager
+def _on_threads(count: int) -> Iterator[None]:
+    """Within this, the calls to faiss from this thread use so many."""
+    faiss = _faiss()
+    before = faiss.omp_get_max_threads()
+    faiss.omp_set_num_threads(1 if _is_forked.is_set() else count)
+    try:
+        yield
+    finally:
+        faiss.omp_set_num_threads(before)
+
+
+class ApproximateSearch(PrunedSearch):
+    """HNSW on the sketches. It gives the same answers on any number of threads."""
+
+    def __init__(self, X: Array) -> None:
+        status.begin("Indexing the rows")
+        super().__init__(X)
+        faiss = _faiss()
+        sketches = self.sketches()
+        self.index = faiss.IndexHNSWSQ(sketches.shape[1], faiss.ScalarQuantizer.QT_fp16, LINKS)
+        self.index.hnsw.efConstruction = BUILD_EFFORT
+        with _on_threads(threads.allowed()):
+            self.index.add(sketches)  # in one call: added in parts, far fewer neighbours are found
+        keys = _keys(X)
+        self.by_key = keys.argsort(kind="stable")
+        self.keys = keys[self.by_key]
+        self.effort, self.recall = self._least_effort()
+
+    def _least_effort(self) -> tuple[float, float]:
+        """The effort to search with, and the share of a sample's neighbours that it finds."""
+        Q = self.X[:: ceil(len(self.X) / SAMPLE)]
+        count = min(SAMPLE_NEIGHBOURS + 1, len(self.X))  # each row finds itself
+        exact, _ = super().__call__(Q, count)
+        chosen = (EFFORTS[0], -np.inf)
+        for effort in EFFORTS:
+            distance, _ = self._search(Q, count, effort)
+            # By distance, so that one member of a tie is as good as another.
+            is_right = distance[:, 1:] <= exact[:, -1:] * (1 + 1e-9)
+            recall = float(is_right.mean()) if is_right.size else 1.0
+            if recall < chosen[1] + LEAST_GAIN:
+                break
+            chosen = (effort, recall)
+            if recall >= ENOUGH:
+                break
+        return chosen
+
+    def __call__(self, Q: Array, count: int) -> tuple[Array, Array]:
+        return self._search(Q, count, self.effort)
+
+    def _search(self, Q: Array, count: int, effort: float) -> tuple[Array, Array]:
+        width = ceil(effort * count)
+        settings = _faiss().SearchParametersHNSW(efSearch=width)
+
+        def scan(first: int) -> tuple[Array, Array]:
+            threads.check_stop()
+            queries = Q[first : first + QUERY_BLOCK]
+            with _on_threads(1):  # the blocks themselves are side by side
+                _, places = self.index.search(self._sketch(queries)[0], width, params=settings)
+            proposed = np.where(places < 0, -1, self.order[places])
+            points = np.sort(np.hstack([proposed, self._maybe_equal(queries)]), axis=1)
+            squares = measure(queries, self.X, points)
+            nearest = squares.argsort(axis=1, kind="stable")[:, :count]
+            status.advance(len(queries))
+            return np.take_along_axis(squares, nearest, 1), np.take_along_axis(points, nearest, 1)
+
+        with threads.side_by_side((len(Q) - 1) * width * Q.shape[1]) as run:
+            found = run(scan, range(0, len(Q), QUERY_BLOCK))
+        squares, points = map(np.concatenate, zip(*found, strict=True))
+        distance = np.sqrt(squares)
+        short = np.isinf(distance[:, -1])  # the search was caught in too small a part
+        if short.any():
+            distance[short], points[short] = super().__call__(Q[short], count)
+        return distance, points
+
+    def _maybe_equal(self, Q: Array) -> Array:
+        """For each query, two rows of X. If it equals any, it is one of them: HNSW may miss it."""
+        above = np.searchsorted(self.keys, _keys(Q))
+        return self.by_key[np.column_stack([above - 1, above]).clip(0, len(self.X) - 1)]
+
+
+def _keys(X: Array) -> Array:
+    """Each row's place along a fixed direction."""
+    direction = signed_salt(X.shape[1])
+    return np.concatenate([np.einsum("xi,i", X[part], direction) for part in row_blocks(X, len(X))])
+
+
+class ApproximateIndex(Index):
+    def _search_for(self, X: Any) -> ApproximateSearch:
+        return ApproximateSearch(X)
+
+
+class ApproximatePoints(Points):
+    """Points whose neighbours are sought approximately. Pickles name this class."""
+
+    index_type = ApproximateIndex
+    search = "approximate"
+    recall = 1.0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ApproximatePoints, (self.X, self.cosine, self.precision), {"recall": self.recall}
+
+    @property
+    def _direction_type(self) -> Any:
+        return self.precision.dtype if not self.precision.short else np.float64  # saves memory
+
+    def _indexed(self, X: Any) -> Index:
+        index: Any = super()._indexed(X)
+        self.recall = index.search.recall
+        return index
+
+    def describe_search(self) -> str:
+        return f"approximate search, which found {self.recall:.0%} of a sample's neighbours"
+
+    def doubt_search(self) -> None:
+        if self.recall < TOO_FEW:
+            warn(
+                f"The approximate search found only {self.recall:.0%} of a sample's nearest "
+                'neighbours, so the labels may be worse. Use search="exact", and look for outliers.'
+            )
+
+
+def searched(space: Space, search: str) -> Space:
+    """The space with this kind of search, unless HNSW cannot serve it or a tree is quicker."""
+    if search == "exact" or not isinstance(space, Points):
+        return space
+    if sparse.issparse(space.X) or space.X.shape[1] <= TREE_DIMENSIONS:
+        return space
+    if search == "auto" and space.n <= QUICK:
+        return space
+    if search == "auto" and not find_spec("faiss"):
+        warn(f"The search for neighbours is exact, and slow on so many rows, until you {INSTALL}.")
+        return space
+    _faiss()  # fail before any work
+    return ApproximatePoints(space.X, space.cosine, space.precision)
