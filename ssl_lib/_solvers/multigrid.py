@@ -6,6 +6,7 @@ residual over its diagonal.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from .cache import cache_of
 from .kernels import Rows, clumps, read_only, rows
 from .kernels import multigrid as loops
 from .kernels.lanes import MAX_WIDTH, VECTOR_WIDTH, blocks, table
-from .threads import check_stop, side_by_side
+from .threads import check_stop, side_by_side, stoppable
 from .weights import degrees
 
 COARSEST = 60  # nodes; a level this small is inverted
@@ -50,6 +51,7 @@ class _Operator(NamedTuple):
 
     def merged(self, group: Array, n_groups: int) -> "_Operator":
         """The operator with one node for each group. The nodes of group -1 are held at 0."""
+        check_stop()
         graph, leak, diagonal = loops.contract(self.graph, self.leak, group, n_groups)
         return _Operator(read_only(graph), leak, diagonal)
 
@@ -135,7 +137,7 @@ def _clumps(W: Weights, fixed: Array, diagonal: Array) -> Clumps:
     """The clumps among the free nodes."""
     tails = np.repeat(np.arange(len(fixed), dtype=W.indices.dtype), np.diff(W.indptr))
     edges = np.flatnonzero((tails < W.indices) & ~fixed[tails] & ~fixed[W.indices])
-    edges = edges[np.argsort(-W.data[edges], kind="stable")]
+    edges = edges[stoppable(partial(np.argsort, -W.data[edges], kind="stable"), W.nnz)]
     return clumps.find(tails[edges], W.indices[edges], W.data[edges], diagonal)
 
 
@@ -169,6 +171,7 @@ class _Solver:
         )
         steps = 1 if coarser.coarser is None else COARSE_STEPS  # one step solves the coarsest
         coarser.iterate(0, steps)
+        check_stop()
         loops.correct_and_smooth(graph, inverse_diagonal, group, self.r, self.z, coarser.u)
         if self.clumps:
             clumps.add_steps(self.clumps, self.r, self.z, self.clump_steps)
@@ -184,11 +187,11 @@ class _Solver:
         diagonal = self.level.diagonal
         error = np.inf
         for n_iter in range(1, max_iter + 1):
+            check_stop()
             self.cycle()
             loops.conjugate_step(graph, diagonal, self.z, self.p, self.q, self.u, self.r)
             if not tol:
                 continue
-            check_stop()
             status.advance()
             error = _max_norm(self.z) / (_max_norm(self.u) or 1.0)
             if error <= tol:

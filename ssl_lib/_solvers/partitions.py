@@ -1,6 +1,7 @@
 """A partition of the nodes into classes, which can be measured and smoothed."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from .kernels import Rows, partition, rows, sweeps
 from .kernels.lanes import blocks
 from .kernels.steering import fitted_weights, winners
 from .multigrid import split_columns
-from .threads import check_stop
+from .threads import check_stop, stoppable
 from .ties import levelled
 from .weights import components, degrees
 
@@ -102,7 +103,8 @@ class Partition:
         """Put in `averages` the chance that a walk of so many steps ends in each class."""
         check_stop()
         old, new = self._work
-        partition.walk(self.graph, inverse_degree, self.labels, steps, old, new, self.averages)
+        walk = partial(partition.walk, self.graph, inverse_degree, self.labels, steps, old, new)
+        stoppable(partial(walk, self.averages), steps * self.averages.size)
 
     def _weigh_fairly(self) -> None:
         """Walks that have forgotten their start favour the large classes. Undo that.

@@ -20,6 +20,7 @@ from threadpoolctl import ThreadpoolController
 from . import forks
 
 LARGE = 500_000  # stored entries; below this, waking a thread costs more than it saves
+_LONG = 4 * LARGE  # entries; one pass over fewer is over before anyone loses patience
 _GLANCE = 0.2  # seconds between two looks for a stop, while another thread works
 _WORKER_LIMIT = "NUMBA_NUM_THREADS"  # one of the variables by which joblib limits its workers
 
@@ -88,11 +89,11 @@ def check_stop() -> None:
 
 
 def stoppable(work: Callable[[], Any], entries: int) -> Any:
-    """The result of one long call into a library, which releases the GIL but never looks up.
+    """The result of one long call, which releases the GIL but never looks for a stop.
 
     Ctrl-C ends the wait for it. The call itself then runs on in the background, to no effect.
     """
-    if entries < LARGE:
+    if entries < _LONG:
         return work()
     outcome: Future[Any] = Future()
 

@@ -28,15 +28,17 @@ SEARCHES = ["exact", "approximate", "auto"]
 QUICK = 50_000  # rows, up to which the exact search takes about as long as a few fits
 INSTALL = 'pip install ".[approximate]" in a clone, or pip install faiss-cpu'
 
-# HNSW. These were chosen on mixtures of the embeddings of Banking77.
+# HNSW. These were fitted on mixtures of embeddings, like those of benchmarks/embeddings.py.
 LINKS = 12  # its M
-BUILD_EFFORT = 24  # its efConstruction
+BUILD_EFFORT = 32  # its efConstruction
 EFFORTS = (1.5, 3, 6, 12, 24)  # its efSearch, in multiples of the neighbours that are wanted
+NEW_ROW_EFFORT = 4  # times that, for a row that must first find its region
+SAME = 1e-10  # a squared distance, over the squared length, at which a query is a row of X
 
 # The check against the exact search.
 SAMPLE = 500  # rows
 SAMPLE_NEIGHBOURS = 10
-ENOUGH = 0.93  # of those neighbours
+ENOUGH = 0.92  # of those neighbours
 LEAST_GAIN = 0.01  # in that share, for which the effort is doubled
 TOO_FEW = 0.85
 
@@ -78,6 +80,7 @@ class ApproximateSearch(PrunedSearch):
         self.index.hnsw.efConstruction = BUILD_EFFORT
         with _on_threads(threads.allowed()):
             self.index.add(sketches)  # in one call: added in parts, far fewer neighbours are found
+        self.place = self.order.argsort().astype(np.int32)
         keys = _keys(X)
         self.by_key = keys.argsort(kind="stable")
         self.keys = keys[self.by_key]
@@ -106,15 +109,12 @@ class ApproximateSearch(PrunedSearch):
 
     def _search(self, Q: Array, count: int, effort: float) -> tuple[Array, Array]:
         width = ceil(effort * count)
-        settings = _faiss().SearchParametersHNSW(efSearch=width)
 
         def scan(first: int) -> tuple[Array, Array]:
             threads.check_stop()
             queries = Q[first : first + QUERY_BLOCK]
             with _on_threads(1):  # the blocks themselves are side by side
-                _, places = self.index.search(self._sketch(queries)[0], width, params=settings)
-            proposed = np.where(places < 0, -1, self.order[places])
-            points = np.sort(np.hstack([proposed, self._maybe_equal(queries)]), axis=1)
+                points = np.sort(self._proposed(queries, width), axis=1)
             squares = measure(queries, self.X, points)
             nearest = squares.argsort(axis=1, kind="stable")[:, :count]
             status.advance(len(queries))
@@ -129,10 +129,41 @@ class ApproximateSearch(PrunedSearch):
             distance[short], points[short] = super().__call__(Q[short], count)
         return distance, points
 
-    def _maybe_equal(self, Q: Array) -> Array:
-        """For each query, two rows of X. If it equals any, it is one of them: HNSW may miss it."""
+    def _proposed(self, Q: Array, width: int) -> Array:
+        """For each query, so many rows of X that seem near, or -1 where there is none."""
+        sketch, _ = self._sketch(Q)
+        twin = self._twins(Q)
+        new = twin < 0
+        places = np.empty((len(Q), width), np.int64)
+        if new.any():
+            settings = _faiss().SearchParametersHNSW(efSearch=NEW_ROW_EFFORT * width)
+            _, places[new] = self.index.search(sketch[new], width, params=settings)
+        if not new.all():
+            places[~new] = self._around(sketch[~new], self.place[twin[~new]], width)
+        return np.column_stack([twin, np.where(places < 0, -1, self.order[places])])
+
+    def _around(self, sketch: Array, starts: Array, width: int) -> Array:
+        """Search from each row's own node, which is quicker and surer than from HNSW's top."""
+        faiss = _faiss()
+        at_start = np.zeros(len(starts), np.float32)
+        squares = np.empty((len(starts), width), np.float32)
+        places = np.empty((len(starts), width), np.int64)
+        arrays = map(faiss.swig_ptr, (starts, at_start, squares, places))
+        settings = faiss.SearchParametersHNSW(efSearch=width)
+        # One start for each query, and one search from it.
+        self.index.search_level_0(
+            len(starts), faiss.swig_ptr(sketch), width, *arrays, 1, 1, settings
+        )
+        return places
+
+    def _twins(self, Q: Array) -> Array:
+        """For each query, the row of X that equals it to rounding, or -1."""
         above = np.searchsorted(self.keys, _keys(Q))
-        return self.by_key[np.column_stack([above - 1, above]).clip(0, len(self.X) - 1)]
+        beside = np.column_stack([above - 1, above]).clip(0, len(self.X) - 1)
+        rows = np.sort(self.by_key[beside], axis=1)
+        squares = measure(Q, self.X, rows)
+        is_equal = squares.min(axis=1) <= SAME * np.einsum("xi,xi->x", Q, Q, dtype=float)
+        return np.where(is_equal, rows[np.arange(len(Q)), squares.argmin(axis=1)], -1)
 
 
 def _keys(X: Array) -> Array:

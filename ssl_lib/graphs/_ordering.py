@@ -1,9 +1,12 @@
 """Bring a weight matrix into the form that the kernels are fastest and safest on."""
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 
 from .._solvers.kernels import multigrid, read_only, rows, traversal
+from .._solvers.threads import stoppable
 from .._types import Array, Weights
 
 WINDOW = 2048  # nodes that are sorted by their number of edges at a time
@@ -34,7 +37,7 @@ def _clustered(W: Weights) -> tuple[Array, Array]:
 
 def renumbered(W: Weights) -> tuple[Weights, Array, Array]:
     """W[order][:, order] for a symmetric W, with that order and the components in it."""
-    walk, component = _clustered(W)
+    walk, component = stoppable(partial(_clustered, W), W.nnz)
     # Neighbours stay close in memory, and equal row lengths keep the branch predictor right.
     lengths = np.minimum(np.diff(W.indptr), LONGEST_SORTED).astype(np.uint8)
     windows = np.split(walk, range(WINDOW, len(walk), WINDOW))
@@ -45,7 +48,7 @@ def renumbered(W: Weights) -> tuple[Weights, Array, Array]:
 def permuted(W: Weights, order: Array) -> Weights:
     """W[order][:, order] for a symmetric W."""
     starts = np.append(0, np.cumsum(np.diff(W.indptr)[order])).astype(np.int32)
-    columns, weights = traversal.renumber(rows(W), order, starts)
+    columns, weights = stoppable(partial(traversal.renumber, rows(W), order, starts), W.nnz)
     return sparse.csr_array((weights, columns, starts), shape=W.shape)
 
 

@@ -24,7 +24,7 @@ BATCH = 2**21  # distances that are held at a time
 
 
 def _tree(X: Array, **options: Any) -> KDTree:
-    return stoppable(partial(KDTree, X, **options), len(X))
+    return stoppable(partial(KDTree, X, **options), X.size)
 
 
 class TreeSearch:

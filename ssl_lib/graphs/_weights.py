@@ -13,6 +13,7 @@ from .._input.mistaken_matrices import warn_unless_features
 from .._input.precision import equalised, precision_of
 from .._input.tables import column_names
 from .._solvers import ram
+from .._solvers.threads import stoppable
 from .._types import Array, Weights
 from ._hubs import neighbours
 from ._neighbors import Near
@@ -72,7 +73,7 @@ def points(X: Any, cosine: bool = False, copy: bool = False) -> Points:
     """The rows of a table."""
     checked = check_features(X)
     precision = precision_of(X).measured(checked)
-    return Points(checked.copy() if copy else checked, cosine, precision)
+    return Points(stoppable(checked.copy, checked.size) if copy else checked, cosine, precision)
 
 
 def given_points(X: Any, cosine: bool = False, copy: bool = False) -> Points:

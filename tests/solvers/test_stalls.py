@@ -1,0 +1,115 @@
+"""Counts as weights need no elimination, and long work can be watched and stopped."""
+
+import sys
+import threading
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import sparse
+
+from ssl_lib import AutoLearning, Graph, LaplaceLearning, PoissonLearning, progress
+from ssl_lib._solvers import linear, multigrid, status, threads
+from ssl_lib._solvers.kernels import clumps
+from ssl_lib._solvers.kernels.lanes import blocks, table
+from ssl_lib._solvers.wide import direct
+from ssl_lib.calculus import boundary_data
+from ssl_lib.experiments import draw_labels
+
+
+def network(n):
+    edges = nx.to_scipy_sparse_array(nx.barabasi_albert_graph(n, 3, seed=0), dtype=float)
+    rng = np.random.default_rng(0)
+    counts = sparse.triu(edges, format="csr")
+    counts.data *= rng.zipf(2, counts.nnz)
+    return sparse.csr_array(counts + counts.T), draw_labels(rng.integers(3, size=n), 5)
+
+
+@pytest.mark.parametrize("Method", [PoissonLearning, LaplaceLearning, AutoLearning])
+def test_counts_are_solved_in_few_steps_without_elimination(Method, monkeypatch):
+    monkeypatch.setattr(direct, "_pattern", lambda W: pytest.fail("elimination was considered"))
+    model = Method().fit(Graph.from_weights(network(10_000)[0]), network(10_000)[1])
+    assert model.to_frame().confidence.between(0, 1).all()
+    assert model.n_iter_ < (150 if Method is AutoLearning else 70)
+
+
+def test_the_answer_is_that_of_elimination():
+    W, y = network(1500)
+    iterated = linear.solve(W, y >= 0, boundary_data(y))
+    assert iterated.n_iter > 1
+    np.testing.assert_allclose(iterated.u, direct.solve(W, y >= 0, boundary_data(y)), atol=1e-9)
+
+
+def test_elimination_looks_quick_on_a_picture_and_not_on_a_network():
+    assert direct.looks_quick(nx.to_scipy_sparse_array(nx.grid_2d_graph(100, 100), dtype=float))
+    assert not direct.looks_quick(network(10_000)[0])
+
+
+def test_nested_clumps_each_take_a_jacobi_step():
+    path = sparse.diags_array([1, 1e6, 1e3, 1, 1], offsets=1, shape=(6, 6))
+    W = sparse.csr_array(path + path.T)
+    found = multigrid._clumps(W, np.array([1, 0, 0, 0, 0, 1], bool), W.sum(axis=1))
+    r, z = blocks(2, 6, 4)
+    table(r)[:] = np.random.default_rng(0).normal(size=(6, 4))
+    clumps.add_steps(found, r, z, blocks(1, len(found[1]), 4)[0])
+    expected = np.zeros((6, 4))
+    for members, cut in (([1, 2], 1001), ([1, 2, 3], 2)):
+        expected[members] += table(r)[members].sum(axis=0) / cut
+    np.testing.assert_allclose(table(z), expected)
+
+
+def test_a_stop_ends_the_wait_for_a_call_that_never_looks_up():
+    stop = threading.Event()
+    release = threading.Event()
+
+    def deaf():
+        stop.set()
+        release.wait(60)
+
+    with threads.stopped_by(stop), pytest.raises(InterruptedError):
+        threads.stoppable(deaf, 10**9)
+    release.set()
+    assert threads.stoppable(lambda: 7, 10**9) == 7
+    with pytest.raises(ZeroDivisionError):
+        threads.stoppable(lambda: 1 / 0, 10**9)
+
+
+@pytest.mark.parametrize("density", [1, 0.002])
+def test_a_search_looks_for_a_stop(density):
+    X = sparse.random_array((2000 if density < 1 else 100, 4000), density=density, rng=0)
+    stop = threading.Event()
+    stop.set()
+    with threads.stopped_by(stop), pytest.raises(InterruptedError):
+        Graph.from_features(X, metric="cosine")
+
+
+def test_each_task_reports_how_far_it_is(monkeypatch):
+    X = np.random.default_rng(0).normal(size=(600, 12))
+    ends = []
+    begin = status.begin
+    with status.watched() as now:
+        monkeypatch.setattr(status, "begin", lambda *task: (ends.append(str(now)), begin(*task)))
+        model = PoissonLearning().fit(X, [0, 1] + [-1] * 598)
+        model.suggest()
+    assert "Searching for neighbours: 100%" in ends
+    assert f"Spreading the labels: step {model.n_iter_}" in ends
+    assert now.task == "Choosing the rows to label"
+
+
+def test_the_line_shows_the_status(monkeypatch):
+    seen = threading.Event()
+
+    class Terminal:
+        def write(self, text):
+            if "Counting: 25%" in text:
+                seen.set()
+
+        def flush(self):
+            pass
+
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    monkeypatch.setattr(progress, "_TICK", 0.01)
+    with progress.shown():
+        status.begin("Counting", 8)
+        status.advance(2)
+        assert seen.wait(60)
