@@ -28,7 +28,8 @@ def shown() -> Iterator[None]:
     ...     model = AutoLearning(n_neighbors=3).fit(X, y)
     """
     done = Event()
-    with status.watched() as now, tqdm(leave=False, bar_format="{elapsed} {desc}") as line:
+    line = tqdm(disable=False, leave=False, bar_format="{elapsed} {desc}")
+    with status.watched() as now, line:
 
         def tick() -> None:
             while not done.wait(_TICK):

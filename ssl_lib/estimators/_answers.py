@@ -99,7 +99,6 @@ class Answers(ClassifierMixin):
         """Whether `_ranked` has a column for each colour of classes, and not for each class."""
         return self._segregated is not None and len(self.classes_) > confidence.COLOURS
 
-    @property
     def _probabilities(self) -> Array:
         """`label_distributions_`, or the same numbers in a table that is as narrow as `_ranked`."""
         return self._ranked() if self._shares_columns else self.label_distributions_
@@ -363,7 +362,7 @@ class Answers(ClassifierMixin):
         runner_up : bool
             Add the next likeliest class, which is -1 for a row that is given or has no label.
         """
-        P = self._probabilities
+        P = self._probabilities()
         columns = {"label": self.transduction_, "confidence": P.max(axis=1), "given": self._given}
         if runner_up:
             classes = self._classes_of_columns()
@@ -378,7 +377,7 @@ class Answers(ClassifierMixin):
 
         A class that has only its given rows shows 1. Rows that stay unlabelled come last, as -1.
         """
-        trust = self._probabilities.max(axis=1)
+        trust = self._probabilities().max(axis=1)
         codes = np.append(np.arange(len(self.classes_)), UNLABELLED)
         rows = pd.DataFrame({"given": self._given, "confidence": trust}, self._codes)
         table = rows.groupby(level=0).given.agg(rows="size", given="sum")

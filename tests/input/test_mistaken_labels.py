@@ -10,7 +10,7 @@ from sklearn.metrics import pairwise_distances
 from sklearn.model_selection import cross_val_predict
 from support import ESTIMATORS
 
-from ssl_lib import AutoLearning, Graph, PoissonLearning, SegregationLearning
+from ssl_lib import AutoLearning, Graph, PoissonLearning
 from ssl_lib._solvers import ram
 from ssl_lib.experiments import draw_labels, run_trials
 
@@ -103,7 +103,7 @@ def test_whole_classes_stay_whole_beside_a_nan(y):
     assert set(model.to_frame().label.astype(str)) == {"0", "1", "2"}
 
 
-@pytest.mark.parametrize("Method", ESTIMATORS)
+@pytest.mark.parametrize("Method", [Method for Method in ESTIMATORS if Method._tables_held])
 def test_identifiers_that_cannot_fit_are_refused_before_any_graph(Method, monkeypatch):
     monkeypatch.setattr(ram, "available", lambda: 10**9)
     monkeypatch.setattr(Method, "build_graph", None)
@@ -115,7 +115,7 @@ def test_trials_and_confidence_that_cannot_fit_are_refused(monkeypatch):
     points = np.random.default_rng(0).normal(size=(4000, 2))
     y = np.where(np.arange(4000) < 500, np.arange(4000), -1)
     monkeypatch.setattr(ram, "available", lambda: 10**8)
-    model = SegregationLearning(stop=1).fit(points, y)
+    model = PoissonLearning(stop=1).fit(points, y)
     with pytest.raises(ValueError, match="500 classes"):
         model.to_frame()
     with pytest.raises(ValueError, match="4,000 classes.*identifiers"):

@@ -59,7 +59,8 @@ def another_thread_within(context, seconds=PATIENCE):
 
 
 def blas_threads():
-    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+    pools = [pool for pool in threadpool_info() if "faiss" not in pool["filepath"]]  # never called
+    return {pool["num_threads"] for pool in pools if pool["user_api"] == "blas"}
 
 
 def limit_threads():

@@ -53,6 +53,7 @@ def most_threads(monkeypatch):
 def blas_threads():
     """Give BLAS three threads, whatever the environment says, and a function to count them."""
     libraries = ThreadpoolController().select(user_api="blas").lib_controllers
+    libraries = [one for one in libraries if "faiss" not in one.filepath]  # which is never called
     if not libraries:
         pytest.skip("threadpoolctl cannot control this BLAS")
 
