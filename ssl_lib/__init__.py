@@ -3,6 +3,7 @@
 import typing as _typing
 
 from . import estimators
+from . import progress as progress
 from ._compat import moved as _moved
 from .estimators import *  # noqa: F403  (so that an estimator is exported in one place)
 from .graphs import Graph as Graph

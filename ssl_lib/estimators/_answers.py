@@ -68,7 +68,7 @@ class Answers(ClassifierMixin):
         return self._links
 
     def _keep_scores(self, scores: Array | Weights) -> None:
-        vars(self).pop("scores_", None)
+        self.__dict__.pop("scores_", None)
         self._segregated = scores if sparse.issparse(scores) else None
         if self._segregated is None:
             self.scores_ = scores

@@ -1,4 +1,4 @@
-"""An approximate search for many rows, by faiss's HNSW (Malkov and Yashunin, 2020).
+"""An approximate search for many rows, by faiss's HNSW.
 
 It only proposes neighbours. Their distances are measured exactly, and a sample of the rows is also
 searched exactly, to tell how hard to look and how many neighbours are found.
