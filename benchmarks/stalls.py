@@ -3,6 +3,7 @@
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
@@ -17,6 +18,7 @@ from ssl_lib._solvers.wide import direct
 from ssl_lib._types import Array, Weights
 from ssl_lib.datasets import make_half_moons
 from ssl_lib.experiments import draw_labels
+from ssl_lib.extensions.trust import TrustWarning
 
 from .embeddings import mixtures
 from .measure import in_turn
@@ -39,6 +41,7 @@ def _to_frame(Method: Any, graph: Graph, y: Array) -> Any:
 
 
 def counts() -> Iterator[dict[str, Any]]:
+    warnings.simplefilter("ignore", TrustWarning)  # the labels are random
     for nodes in (10_000, 50_000):
         *weights, y = network(nodes)
         graphs = [Graph.from_weights(W) for W in weights]
@@ -68,6 +71,9 @@ def interrupts() -> Iterator[dict[str, Any]]:
     points, moon = make_half_moons(10, 100_000)
     moons = Graph.from_features(points)
     y = draw_labels(moon, 5)
+    few = slice(None, None, 300)  # compiling is left out
+    AutoLearning().fit(points[few], draw_labels(moon[few], 5)).suggest()
+    Graph.from_features(X[few], search="approximate")
     fitted = SegregationLearning(stop=100).fit(moons, y)
     jobs: dict[str, Callable[[], Any]] = {
         "exact search": partial(Graph.from_features, X),

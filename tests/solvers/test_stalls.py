@@ -1,5 +1,6 @@
 """Counts as weights need no elimination, and long work can be watched and stopped."""
 
+import signal
 import sys
 import threading
 
@@ -10,7 +11,7 @@ from scipy import sparse
 
 from ssl_lib import AutoLearning, Graph, LaplaceLearning, PoissonLearning, progress
 from ssl_lib._solvers import linear, multigrid, status, threads
-from ssl_lib._solvers.kernels import clumps
+from ssl_lib._solvers.kernels import clumps, rows, sweeps
 from ssl_lib._solvers.kernels.lanes import blocks, table
 from ssl_lib._solvers.wide import direct
 from ssl_lib.calculus import boundary_data
@@ -72,6 +73,23 @@ def test_a_stop_ends_the_wait_for_a_call_that_never_looks_up():
     assert threads.stoppable(lambda: 7, 10**9) == 7
     with pytest.raises(ZeroDivisionError):
         threads.stoppable(lambda: 1 / 0, 10**9)
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="this system has no such timer")
+def test_ctrl_c_within_a_kernel_is_a_keyboard_interrupt():
+    n = 300_000
+    graph = rows(sparse.eye_array(n, format="csr"))
+    labels = np.zeros(n, int)
+    sweeps.escape(graph, labels, 1)
+    before = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        for _ in range(10):
+            with pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_REAL, 0.01)
+                while True:
+                    sweeps.escape(graph, labels, 1)
+    finally:
+        signal.signal(signal.SIGALRM, before)
 
 
 @pytest.mark.parametrize("density", [1, 0.002])

@@ -8,8 +8,9 @@ Where a loop does arithmetic on a comparison, it avoids a branch that would be m
 
 import hashlib
 from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, get_origin
 
 import numba
 import numpy as np
@@ -61,6 +62,24 @@ def kernel(inner: bool = False, **options: Any) -> Callable[[Callable[..., Any]]
         function.__qualname__ += f"_{_SOURCES_DIGEST}"
         compiled = numba.njit(function, **options)
         keep_on_disk(compiled, function)
-        return compiled
+        gives_tuple = get_origin(function.__annotations__.get("return")) is tuple
+        for_kernels = inner or function.__name__.startswith("_")
+        return _with_plain_interrupts(compiled) if gives_tuple and not for_kernels else compiled
 
     return decorate
+
+
+def _with_plain_interrupts(compiled: Any) -> Any:
+    """Numba turns a Ctrl-C into a SystemError if it comes up while a tuple is handed back."""
+
+    @wraps(compiled, updated=())
+    def call(*arguments: Any) -> Any:
+        try:
+            return compiled(*arguments)
+        except SystemError as error:
+            cause: BaseException | None = error
+            while isinstance(cause, SystemError):
+                cause = cause.__cause__
+            raise cause or error from None
+
+    return call
