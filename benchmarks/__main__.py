@@ -87,7 +87,7 @@ PARTS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "searches": embeddings.searches,
     "embeddings": embeddings.growth,
     "stalls": stalls.counts,
-    "interrupts": stalls.interrupts,  # last, as it leaves work running
+    "interrupts": stalls.interrupts,
 }
 
 if __name__ == "__main__":

@@ -156,7 +156,10 @@ class Answers(ClassifierMixin):
 
     def _votes(self, rows: Array) -> Array:
         """The votes of these training rows: the positive part of their scores, normalised."""
-        shares = np.maximum(self.scores_[rows], 0)
+        if self._segregated is None:
+            shares = np.maximum(self.scores_[rows], 0)
+        else:  # each row votes for its own class alone
+            shares = np.zeros((len(rows), len(self.classes_)))
         codes = self._codes[rows]
         has_class = codes != UNLABELLED
         certain = np.flatnonzero(has_class & (self._given[rows] | ~shares.any(axis=1)))
@@ -219,10 +222,10 @@ class Answers(ClassifierMixin):
         return linked.W @ self._votes(linked.near)
 
     def _winners(self, linked: Linked) -> Array:
-        if self._segregated is None:
+        if not self._shares_columns:
             votes = self._ballots(linked)
             return np.where(votes.any(axis=1), first_largest(votes), UNLABELLED)
-        # A segregated row votes for its own class alone.
+        # The same vote, without a column for each class.
         codes = self._codes[linked.near]
         entries = (1.0 * (codes != UNLABELLED), codes.clip(0), np.arange(len(codes) + 1))
         own_class = sparse.csr_array(entries, shape=(len(codes), len(self.classes_)))

@@ -4,7 +4,6 @@ SuperLU and Cholmod form each pivot by a subtraction, which loses a faint edge b
 So SuperLU only chooses the order, and `elimination` does the arithmetic.
 """
 
-from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -149,14 +148,13 @@ def _minimum_degree_places(W: Weights) -> Array:
     """Each node's place in SuperLU's minimum degree ordering, which keeps the factor sparse.
 
     SciPy gives the order only with a factorisation. So ask for the cheapest incomplete one, of a
-    diagonally dominant matrix with the same edges.
+    diagonally dominant matrix with the same edges. It holds the GIL, so Ctrl-C has to wait.
     """
     adjacency = sparse.csc_array((np.ones(W.nnz), W.indices, W.indptr), shape=W.shape)
     dominant = sparse.csc_array(sparse.diags_array(np.diff(W.indptr) + 1.0) - adjacency)
     dominant.indices = dominant.indices.astype(np.int32)
     dominant.indptr = dominant.indptr.astype(np.int32)
-    factorise = partial(
-        spilu,
+    incomplete = spilu(
         dominant,
         drop_tol=1,
         fill_factor=1,
@@ -164,4 +162,4 @@ def _minimum_degree_places(W: Weights) -> Array:
         permc_spec="MMD_AT_PLUS_A",
         options={"SymmetricMode": True},
     )
-    return threads.stoppable(factorise, W.shape[0] ** 2).perm_c  # hubs make it quadratic
+    return incomplete.perm_c
