@@ -1,6 +1,5 @@
 """The estimator to start with."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any, NamedTuple, cast
 
@@ -8,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._input.labels import decode, read_shares
+from .._input.messages import warn
 from .._input.names import of_rows
 from .._solvers import status
 from .._solvers.ties import first_largest, margins
@@ -108,7 +108,7 @@ class AutoLearning(GraphLearner):
         outcome = vote.hold(graph, evidence, y, shares, tol=self.tol, max_iter=self.max_iter)
         accuracy, doubts = trust.assess(outcome, evidence.edges.layout(y))
         for doubt in doubts:
-            warnings.warn(doubt, trust.TrustWarning, stacklevel=3)
+            warn(doubt, trust.TrustWarning)
         diagnostics = {
             "voters_": outcome.voters,
             "candidates_": outcome.candidates,
@@ -138,7 +138,7 @@ class AutoLearning(GraphLearner):
             return ranked
         if "calibrated" not in self._later:
             if len(self._kept.judged) < trust.ENOUGH and len(self.classes_) > 1:
-                warnings.warn(trust.TOO_FEW, trust.TrustWarning, stacklevel=3)
+                warn(trust.TOO_FEW, trust.TrustWarning)
             P = ranked
             if self._kept.rules:  # the graph's own confidence counts as far as the graph did
                 P = np.where(free[:, None], self.scores_ * ranked**self._kept.graph_share, ranked)

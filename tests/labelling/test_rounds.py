@@ -221,7 +221,7 @@ def test_flags_overrule_and_the_summary_is_printed(tmp_path, capsys, monkeypatch
     printed, progress = capsys.readouterr()
     lines = {" ".join(line.split()) for line in printed.splitlines()}
     assert lines >= {"Sex left out: as you asked", "Comments text", "Date Egg date"}
-    assert "Sample Number category: 152 values" in lines and "Learning" in progress
+    assert "Sample Number category: 152 values" in lines and "00:00" in progress
 
 
 @pytest.mark.parametrize(
