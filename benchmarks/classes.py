@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-import graphlearning
 import numpy as np
 from scipy import sparse
 from sklearn.metrics import roc_auc_score
@@ -16,6 +15,7 @@ from ssl_lib.experiments import accuracy
 from ssl_lib.graphs import knn_graph
 
 from .measure import once
+from .peers import their_scores
 
 SPREAD = 0.3  # of a blob, where the centres are 1 apart
 LABELS = 2  # a blob
@@ -33,8 +33,7 @@ def _segregation(W: Weights, y: Array) -> tuple[Array, Array]:
 
 
 def _graphlearning(W: Weights, y: Array) -> tuple[Array, Array]:
-    labelled = np.flatnonzero(y >= 0)
-    u = graphlearning.ssl.laplace(sparse.csr_matrix(W)).fit(labelled, y[labelled])
+    u = their_scores("Laplace", W, y)
     return u.argmax(axis=1), u.max(axis=1)
 
 

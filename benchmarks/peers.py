@@ -34,7 +34,7 @@ def _row(work: str, who: str, run: Measured, right: float, residual: float = np.
     return {"work": work, "who": who, **measured, "right": right, "residual": residual}
 
 
-def _theirs(name: str, W: Weights, y: Array) -> Array:
+def their_scores(name: str, W: Weights, y: Array) -> Array:
     labelled = np.flatnonzero(y >= 0)
     return PEERS[name](sparse.csr_matrix(W)).fit(labelled, y[labelled])
 
@@ -95,7 +95,7 @@ def fits(graph: Graph) -> Iterator[Row]:
         yield _row(name, "plain SciPy", plain, right(plain))
 
     for name, Linear in OURS.items():
-        run, bare, peer = compared(*fit(Linear), partial(_theirs, name, W, y))
+        run, bare, peer = compared(*fit(Linear), partial(their_scores, name, W, y))
         residual = partial(_residual, name, W, y)
         yield _row(name, "ssl_lib", run, right(run), residual(run.result.scores_))
         yield _row(name, BARE, bare, right(bare))
@@ -103,7 +103,7 @@ def fits(graph: Graph) -> Iterator[Row]:
 
     name = "converged segregation"
     converged = fit(ssl_lib.SegregationLearning, stop="converged")
-    run, bare, peer = compared(*converged, partial(_theirs, "Poisson", W, y))
+    run, bare, peer = compared(*converged, partial(their_scores, "Poisson", W, y))
     exact = segregation.solve(W, y, "converged", tol=1e-14).u
     error = abs(run.result.scores_ - exact).max()
     yield _row(name, "ssl_lib", run, right(run), error)
@@ -160,7 +160,7 @@ def tables(trials: int = 10) -> Iterator[Row]:
         for labels_per_class, trial in product(rates, range(trials)):
             y = draw_labels(digit, labels_per_class, trial)
             for method in PEERS:
-                found = _theirs(method, W, y).argmax(axis=1)
+                found = their_scores(method, W, y).argmax(axis=1)
                 scores.append(accuracy(found, digit, y))
         return float(np.mean(scores))
 

@@ -21,20 +21,18 @@ def first_largest_stored(M: Weights, tie: float = TIE) -> Array:
     """The same for each row of a sparse matrix, or -1 if the row has no positive entry."""
     M = M.sorted_indices()
     row = np.repeat(np.arange(M.shape[0]), np.diff(M.indptr))
-    top = np.zeros(M.shape[0])
-    np.maximum.at(top, row, M.data)
-    tied = np.flatnonzero((M.data > 0) & (M.data >= (1 - tie) * top[row]))
-    rows_with_one, first = np.unique(row[tied], return_index=True)
+    positive = np.flatnonzero(M.data > 0)
+    best = positive[heaviest(row[positive], M.data[positive], tie)]
     columns = np.full(M.shape[0], -1)
-    columns[rows_with_one] = M.indices[tied[first]]
+    columns[row[best]] = M.indices[best]
     return columns
 
 
-def heaviest(component: Array, d: Array) -> Array:
+def heaviest(component: Array, d: Array, tie: float = TIE) -> Array:
     """For each component, the first of its nodes of largest degree d."""
-    largest = np.zeros(component.max() + 1)
+    largest = np.zeros(component.max(initial=-1) + 1)
     np.maximum.at(largest, component, d)
-    tied = np.flatnonzero(d >= (1 - TIE) * largest[component])
+    tied = np.flatnonzero(d >= (1 - tie) * largest[component])
     _, first = np.unique(component[tied], return_index=True)
     return tied[first]
 

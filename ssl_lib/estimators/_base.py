@@ -202,10 +202,9 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
             known = X.spread(known)
         graph = self.build_graph(X)
         _doubt_labels(graph, known, classes, is_mark_known)
-        with threads.limited(self.n_jobs):  # this may build a second graph
-            self._doubt_scales(graph)
-        status.begin("Spreading the labels")
         with threads.limited(self.n_jobs):
+            self._doubt_scales(graph)  # which may build a second graph
+            status.begin("Spreading the labels")
             fitted = self._label(graph, known, classes)
 
         # Nothing is stored until here, so a failed fit leaves the last one whole.
