@@ -1,6 +1,7 @@
 """A segregated u, advanced by the compiled sweeps that §3 and §5 share."""
 
 import copy
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,9 @@ from .kernels import rows, sweeps, traversal
 from .threads import LARGE, check_stop, side_by_side
 from .weights import degrees, is_wide, without_hidden_edges
 from .wide import direct
-from .wide import segregation as wide_segregation
+from .wide.segregation import settle
 
-PATIENCE = 10_000  # sweeps, before the direct solver is tried
+PATIENCE = 10_000  # sweeps, before the limit is solved for
 BURST = 10  # sweeps between two looks at the lowest nodes of a damped u
 LOWEST = 1e-280  # below this height, a product with a weight may lose its digits
 
@@ -169,19 +170,25 @@ class Fronts:
             settled = self._sweep_to_limit(tol, min(max_iter, PATIENCE))
             if settled or max_iter <= PATIENCE:
                 return settled
-        if direct.affordable(self.W) and self._settle_directly():
+            if not self.compete:
+                with suppress(direct.TooWideError):
+                    self._jump(self.labels().clip(0))
+            sweep_on = not self.compete or not direct.is_quick(self.W)
+            if sweep_on and self._sweep_to_limit(tol, max_iter - self.n_iter):
+                return True
+        if direct.affordable(self.W) and self._jump():
             return True
         if not sweeps_will_do:
             raise direct.TooWideError
         return self._sweep_to_limit(tol, max_iter - self.n_iter)
 
-    def _settle_directly(self) -> bool:
-        """Jump to the limit, as one sweep, if the direct solver finds it. Say whether it did."""
-        leg, height, settled = wide_segregation.settle(self.W, self.y, self.compete, self.damping)
+    def _jump(self, start: Array | None = None) -> bool:
+        """Go to the limit, as one sweep, if `settle` finds it. Say whether it did."""
+        leg, height, settled = settle(self.W, self.y, self.compete, self.damping, start)
         if settled:
             self.leg[:] = leg
             self.height[:] = height
-            self.move = 0.0
+            self.move = 0.0 if start is None else np.inf  # then a sweep must confirm it
             self.n_iter += 1
         return settled
 

@@ -104,7 +104,7 @@ def attempt(
         found = iterate_and_check(min(max_iter, PATIENCE))
         if found is not None and (found.converged or not patient):
             return found
-        if direct.looks_quick(W) and direct.affordable(W):
+        if direct.is_quick(W):
             return None
 
         # Elimination is dear on this graph, so give the iteration all the steps that it may have.

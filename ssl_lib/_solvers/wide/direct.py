@@ -1,25 +1,23 @@
 """The direct solver, which is accurate at every node whatever the range of the weights.
 
 SuperLU and Cholmod form each pivot by a subtraction, which loses a faint edge beside heavy ones.
-So SuperLU only chooses the order, and `elimination` does the arithmetic.
+Here `ordering` chooses the order, and `elimination` does the arithmetic without one.
 """
 
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
-from scipy.sparse.linalg import spilu
 
 from ..._types import Array, Weights
 from .. import ram, status, threads
 from ..cache import cache_of_edges, with_weights
 from ..kernels import Rows, rows
-from ..weights import components
 from . import elimination
+from .ordering import minimum_degree
 
-MOST_WORK = 1e11  # multiplications: a minute or two
+MOST_WORK = 2e11  # multiplications: a few minutes
 QUICK_WORK = 1e4  # for each entry of W: as much as a few hundred iterations
 WORK_BETWEEN_STOPS = 2e8  # a kernel cannot be interrupted, so it gets this much at a time
 BYTES_PER_ENTRY = 16  # of the factor: a node and a weight, with some room to spare
@@ -45,16 +43,9 @@ class _Pattern(NamedTuple):
     later: Array  # the node of each entry
 
 
-def looks_quick(W: Weights) -> bool:
-    """Whether a few nodes cut the graph in two, as in a picture, so that `solve` is cheap.
-
-    This is a guess, but a cheap one: on a network, `affordable` alone can take minutes. The nodes
-    at one distance from a root form such a cut, and end up joined in all pairs.
-    """
-    _, roots = np.unique(components(W), return_index=True)
-    steps = csgraph.dijkstra(W, indices=roots, unweighted=True, min_only=True)
-    widest = np.bincount(steps.astype(int)).max()
-    return bool(float(widest) ** 3 <= QUICK_WORK * W.nnz)
+def is_quick(W: Weights) -> bool:
+    """Whether `solve` costs no more than a long iteration: so on a picture, but not on a network."""
+    return minimum_degree(W, QUICK_WORK * W.nnz) is not None and affordable(W)
 
 
 def affordable(W: Weights) -> bool:
@@ -91,7 +82,7 @@ def solve(
 
     factor, pivot = _factorise((starts, columns, weights * both_free), leak, pattern)
     u = np.ascontiguousarray(np.where(fixed[:, None], values, b)[pattern.order])
-    elimination.substitute(factor, pivot, u)
+    threads.stoppable(partial(elimination.substitute, factor, pivot, u), len(pattern.later))
     return u[pattern.place]
 
 
@@ -128,38 +119,19 @@ def _pattern(W: Weights) -> _Pattern | None:
 
 def _find_pattern(W: Weights) -> _Pattern | None:
     """Where elimination fills in, or None if it would take too much time or memory."""
-    graph = rows(W)
-    place = _minimum_degree_places(W)
-    order = place.argsort()
+    order = minimum_degree(W, MOST_WORK)
+    if order is None:
+        return None
+    place = order.argsort()
+    trace = partial(elimination.trace_fill, rows(W), order, place)
 
     counts = np.zeros(len(place), np.int64)
     only_count = np.empty(0, np.int32)
-    quick_enough = elimination.trace_fill(graph, order, place, counts, only_count, MOST_WORK)
+    quick_enough = threads.stoppable(partial(trace, counts, only_count, MOST_WORK), W.nnz)
     if not quick_enough or BYTES_PER_ENTRY * counts.sum() > ram.available():
         return None
 
     starts = np.append(0, counts.cumsum())
     later = np.empty(counts.sum(), np.int32)
-    elimination.trace_fill(graph, order, place, starts[:-1].copy(), later, np.inf)
+    threads.stoppable(partial(trace, starts[:-1].copy(), later, np.inf), len(later))
     return _Pattern(order, place, starts, later)
-
-
-def _minimum_degree_places(W: Weights) -> Array:
-    """Each node's place in SuperLU's minimum degree ordering, which keeps the factor sparse.
-
-    SciPy gives the order only with a factorisation. So ask for the cheapest incomplete one, of a
-    diagonally dominant matrix with the same edges. It holds the GIL, so Ctrl-C has to wait.
-    """
-    adjacency = sparse.csc_array((np.ones(W.nnz), W.indices, W.indptr), shape=W.shape)
-    dominant = sparse.csc_array(sparse.diags_array(np.diff(W.indptr) + 1.0) - adjacency)
-    dominant.indices = dominant.indices.astype(np.int32)
-    dominant.indptr = dominant.indptr.astype(np.int32)
-    incomplete = spilu(
-        dominant,
-        drop_tol=1,
-        fill_factor=1,
-        diag_pivot_thresh=0,
-        permc_spec="MMD_AT_PLUS_A",
-        options={"SymmetricMode": True},
-    )
-    return incomplete.perm_c
