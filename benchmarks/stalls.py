@@ -12,8 +12,16 @@ from typing import Any
 import networkx as nx
 import numpy as np
 from scipy import sparse
+from sklearn.base import clone
 
-from ssl_lib import AutoLearning, Graph, LaplaceLearning, PoissonLearning, SegregationLearning
+from ssl_lib import (
+    AutoLearning,
+    GradientProjectionLearning,
+    Graph,
+    LaplaceLearning,
+    PoissonLearning,
+    SegregationLearning,
+)
 from ssl_lib._solvers.wide import direct
 from ssl_lib._types import Array, Weights
 from ssl_lib.datasets import make_half_moons
@@ -23,7 +31,14 @@ from ssl_lib.extensions.trust import TrustWarning
 from .embeddings import mixtures
 from .measure import in_turn
 
-METHODS = [PoissonLearning, LaplaceLearning, SegregationLearning, AutoLearning]
+METHODS = [
+    PoissonLearning(),
+    LaplaceLearning(),
+    SegregationLearning(),
+    AutoLearning(),
+    SegregationLearning(stop="converged"),
+    GradientProjectionLearning(stop="converged"),
+]
 DELAYS = (1, 3, 6)  # seconds into a job
 
 
@@ -36,8 +51,12 @@ def network(nodes: int) -> tuple[Weights, Weights, Array]:
     return edges, counts + counts.T, draw_labels(rng.integers(3, size=nodes), 5)
 
 
-def _to_frame(Method: Any, graph: Graph, y: Array) -> Any:
-    return Method().fit(graph, y).to_frame()
+def _fit(model: Any, graph: Graph, y: Array) -> Any:
+    return clone(model).fit(graph, y)
+
+
+def _to_frame(model: Any, graph: Graph, y: Array) -> Any:
+    return _fit(model, graph, y).to_frame()
 
 
 def counts() -> Iterator[dict[str, Any]]:
@@ -45,10 +64,10 @@ def counts() -> Iterator[dict[str, Any]]:
     for nodes in (10_000, 50_000):
         *weights, y = network(nodes)
         graphs = [Graph.from_weights(W) for W in weights]
-        works = {"fit": lambda Method, graph, y: Method().fit(graph, y), "to_frame": _to_frame}
-        for Method, (work, call) in product(METHODS, works.items()):
-            equal, zipf = in_turn(*(partial(call, Method, graph, y) for graph in graphs), rounds=3)
-            yield dict(nodes=nodes, method=Method.__name__, work=work, equal=equal, counts=zipf)
+        works = {"fit": _fit, "to_frame": _to_frame}
+        for model, (work, call) in product(METHODS, works.items()):
+            equal, zipf = in_turn(*(partial(call, model, graph, y) for graph in graphs), rounds=3)
+            yield dict(nodes=nodes, method=repr(model), work=work, equal=equal, counts=zipf)
 
 
 def _wait_after_ctrl_c(work: Callable[[], Any], delay: float) -> float:
@@ -71,9 +90,11 @@ def interrupts() -> Iterator[dict[str, Any]]:
     points, moon = make_half_moons(10, 100_000)
     moons = Graph.from_features(points)
     y = draw_labels(moon, 5)
+    _, W, known = network(30_000)
     few = slice(None, None, 300)  # compiling is left out
     AutoLearning().fit(points[few], draw_labels(moon[few], 5)).suggest()
     Graph.from_features(X[few], search="approximate")
+    direct.solve(Graph.from_features(points[few]).weights, y[few] < 0, points[few])
     fitted = SegregationLearning(stop=100).fit(moons, y)
     jobs: dict[str, Callable[[], Any]] = {
         "exact search": partial(Graph.from_features, X),
@@ -82,8 +103,8 @@ def interrupts() -> Iterator[dict[str, Any]]:
         "segregation": partial(SegregationLearning().fit, moons, y),
         "AutoLearning": partial(AutoLearning().fit, moons, y),
         "confidence and suggest": fitted.suggest,
+        "elimination": partial(direct.solve, moons.weights, y >= 0, points),
+        "elimination on a network": partial(direct.solve, W, known >= 0, np.ones((len(known), 1))),
     }
     for (job, work), delay in product(jobs.items(), DELAYS):
         yield {"job": job, "after": delay, "seconds": _wait_after_ctrl_c(work, delay)}
-    ordering = partial(direct.affordable, network(50_000)[1])
-    yield {"job": "order of elimination", "after": 1, "seconds": _wait_after_ctrl_c(ordering, 1)}

@@ -49,10 +49,11 @@ def check_jobs(n_jobs: Any) -> None:
 
 
 def check_graph_parameters(
-    n_neighbors: Any, metric: Any, sigma: Any, radius: Any, n_jobs: Any
+    n_neighbors: Any, metric: Any, sigma: Any, radius: Any, search: Any, n_jobs: Any
 ) -> None:
     check_count("n_neighbors", n_neighbors)
     check_choice("metric", metric, ["euclidean", "cosine", "precomputed"])
+    check_choice("search", search, ["exact", "approximate", "auto"])
     check_jobs(n_jobs)
     for name, value in (("sigma", sigma), ("radius", radius)):
         if value is not None:

@@ -18,7 +18,7 @@ from .._solvers import status, threads
 from .._solvers.fronts import decide
 from .._solvers.ties import levelled
 from .._types import UNLABELLED, Array, Solution, Weights
-from ..graphs import SEARCHES, Fold, Graph, Layout, evidence_of
+from ..graphs import Fold, Graph, Layout, evidence_of
 from ._answers import Answers, names_of_columns
 from ._parameters import InheritsParameters
 
@@ -128,9 +128,8 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
         affinities = ["knn", "gaussian", "epsilon", "precomputed"]
         checks.check_choice("affinity", self.affinity, affinities)
         checks.check_graph_parameters(
-            self.n_neighbors, self.metric, self.sigma, self.radius, self.n_jobs
+            self.n_neighbors, self.metric, self.sigma, self.radius, self.search, self.n_jobs
         )
-        checks.check_choice("search", self.search, SEARCHES)
         checks.check_count("max_iter", self.max_iter)
         checks.check_number("tol", self.tol)
         if self.affinity == "precomputed" and self.metric != "euclidean":

@@ -1,6 +1,5 @@
 """`Graph`, and the three kinds of weights of §1 as plain matrices."""
 
-from ._approximate import SEARCHES as SEARCHES
 from ._evidence import Evidence as Evidence
 from ._evidence import as_scaled as as_scaled
 from ._evidence import evidence_of as evidence_of

@@ -6,6 +6,7 @@ searched exactly, to tell how hard to look and how many neighbours are found.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from importlib.util import find_spec
 from math import ceil
 from threading import Event
@@ -24,13 +25,12 @@ from ._neighbors import Index
 from ._searches import TREE_DIMENSIONS, PrunedSearch
 from ._spaces import Points, Space
 
-SEARCHES = ["exact", "approximate", "auto"]
 QUICK = 50_000  # rows, up to which the exact search takes about as long as a few fits
 INSTALL = 'pip install ".[approximate]" in a clone, or pip install faiss-cpu'
 
 # HNSW. These were fitted on mixtures of embeddings, like those of benchmarks/embeddings.py.
-LINKS = 12  # its M
-BUILD_EFFORT = 32  # its efConstruction
+LINKS = 16  # its M
+BUILD_EFFORT = 24  # its efConstruction
 EFFORTS = (1.5, 3, 6, 12, 24)  # its efSearch, in multiples of the neighbours that are wanted
 NEW_ROW_EFFORT = 4  # times that, for a row that must first find its region
 SAME = 1e-10  # a squared distance, over the squared length, at which a query is a row of X
@@ -81,19 +81,19 @@ class ApproximateSearch(PrunedSearch):
         with _on_threads(threads.allowed()):
             self.index.add(sketches)  # in one call: added in parts, far fewer neighbours are found
         self.place = self.order.argsort().astype(np.int32)
-        keys = _keys(X)
-        self.by_key = keys.argsort(kind="stable")
-        self.keys = keys[self.by_key]
+        del sketches
         self.effort, self.recall = self._least_effort()
+        del self.points, self.tree  # only the exact search needs them, and they are large
 
     def _least_effort(self) -> tuple[float, float]:
         """The effort to search with, and the share of a sample's neighbours that it finds."""
-        Q = self.X[:: ceil(len(self.X) / SAMPLE)]
+        sample = np.arange(0, len(self.X), ceil(len(self.X) / SAMPLE))
+        Q = self.X[sample]
         count = min(SAMPLE_NEIGHBOURS + 1, len(self.X))  # each row finds itself
         exact, _ = super().__call__(Q, count)
         chosen = (EFFORTS[0], -np.inf)
         for effort in EFFORTS:
-            distance, _ = self._search(Q, count, effort)
+            distance, _ = self.search(Q, sample, count, effort)
             # By distance, so that one member of a tie is as good as another.
             is_right = distance[:, 1:] <= exact[:, -1:] * (1 + 1e-9)
             recall = float(is_right.mean()) if is_right.size else 1.0
@@ -105,16 +105,18 @@ class ApproximateSearch(PrunedSearch):
         return chosen
 
     def __call__(self, Q: Array, count: int) -> tuple[Array, Array]:
-        return self._search(Q, count, self.effort)
+        return self.search(Q, self._twins(Q), count, self.effort)
 
-    def _search(self, Q: Array, count: int, effort: float) -> tuple[Array, Array]:
+    def search(self, Q: Array, twins: Array, count: int, effort: float) -> tuple[Array, Array]:
+        """As a call, for queries that equal the rows `twins` of X, or else have the twin -1."""
         width = ceil(effort * count)
 
         def scan(first: int) -> tuple[Array, Array]:
             threads.check_stop()
-            queries = Q[first : first + QUERY_BLOCK]
+            block = slice(first, first + QUERY_BLOCK)
+            queries = Q[block]
             with _on_threads(1):  # the blocks themselves are side by side
-                points = np.sort(self._proposed(queries, width), axis=1)
+                points = np.sort(self._proposed(queries, twins[block], width), axis=1)
             squares = measure(queries, self.X, points)
             nearest = squares.argsort(axis=1, kind="stable")[:, :count]
             status.advance(len(queries))
@@ -126,25 +128,29 @@ class ApproximateSearch(PrunedSearch):
         distance = np.sqrt(squares)
         short = np.isinf(distance[:, -1])  # the search was caught in too small a part
         if short.any():
-            distance[short], points[short] = super().__call__(Q[short], count)
+            distance[short], points[short] = self._exact(Q[short], count)
         return distance, points
 
-    def _proposed(self, Q: Array, width: int) -> Array:
+    @cached_property
+    def _exact(self) -> PrunedSearch:
+        return PrunedSearch(self.X)
+
+    def _proposed(self, Q: Array, twin: Array, width: int) -> Array:
         """For each query, so many rows of X that seem near, or -1 where there is none."""
-        sketch, _ = self._sketch(Q)
-        twin = self._twins(Q)
         new = twin < 0
         places = np.empty((len(Q), width), np.int64)
         if new.any():
             settings = _faiss().SearchParametersHNSW(efSearch=NEW_ROW_EFFORT * width)
-            _, places[new] = self.index.search(sketch[new], width, params=settings)
+            sketch, _ = self._sketch(Q[new])
+            _, places[new] = self.index.search(sketch, width, params=settings)
         if not new.all():
-            places[~new] = self._around(sketch[~new], self.place[twin[~new]], width)
+            places[~new] = self._around(self.place[twin[~new]], width)
         return np.column_stack([twin, np.where(places < 0, -1, self.order[places])])
 
-    def _around(self, sketch: Array, starts: Array, width: int) -> Array:
+    def _around(self, starts: Array, width: int) -> Array:
         """Search from each row's own node, which is quicker and surer than from HNSW's top."""
         faiss = _faiss()
+        sketch = self.index.reconstruct_batch(starts)
         at_start = np.zeros(len(starts), np.float32)
         squares = np.empty((len(starts), width), np.float32)
         places = np.empty((len(starts), width), np.int64)
@@ -156,11 +162,18 @@ class ApproximateSearch(PrunedSearch):
         )
         return places
 
+    @cached_property
+    def _along_a_line(self) -> tuple[Array, Array]:
+        keys = _keys(self.X)
+        by_key = keys.argsort(kind="stable")
+        return by_key, keys[by_key]
+
     def _twins(self, Q: Array) -> Array:
         """For each query, the row of X that equals it to rounding, or -1."""
-        above = np.searchsorted(self.keys, _keys(Q))
+        by_key, keys = self._along_a_line
+        above = np.searchsorted(keys, _keys(Q))
         beside = np.column_stack([above - 1, above]).clip(0, len(self.X) - 1)
-        rows = np.sort(self.by_key[beside], axis=1)
+        rows = np.sort(by_key[beside], axis=1)
         squares = measure(Q, self.X, rows)
         is_equal = squares.min(axis=1) <= SAME * np.einsum("xi,xi->x", Q, Q, dtype=float)
         return np.where(is_equal, rows[np.arange(len(Q)), squares.argmin(axis=1)], -1)
@@ -175,6 +188,11 @@ def _keys(X: Array) -> Array:
 class ApproximateIndex(Index):
     def _search_for(self, X: Any) -> ApproximateSearch:
         return ApproximateSearch(X)
+
+    def _found(self, Q: Any, selves: Array | None, width: int) -> tuple[Array, Array]:
+        if selves is None:
+            return self.search(Q, width)
+        return self.search.search(Q, selves, width, self.search.effort)
 
 
 class ApproximatePoints(Points):

@@ -4,6 +4,7 @@ The order decides between tied neighbours and steers the solvers, so rounding mu
 Short numbers are exact, and are ordered by a hash. Any others are ordered by a continuous key.
 """
 
+from math import ceil
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from ._neighbors import SUM_ROUNDING
 
 DOT_ROUNDING = 1e-7  # of a typical distance: the error of a short one that came from dot products
 SAMPLE = 50  # about so many rows give that typical distance
+CHUNKS_A_TASK = 16  # for a thread to hash
 
 # The last step of MurmurHash3, which keeps 0 at 0.
 MIX_MULTIPLIERS = (np.uint64(0xFF51AFD7ED558CCD), np.uint64(0xC4CEB9FE1A85EC53))
@@ -187,7 +189,13 @@ def _hashes(X: Any, salt: Array) -> Array:
         return sparse.csr_array((_mixed(X.data), X.indices, X.indptr), shape=X.shape) @ salt
     step = max(1, CHUNK // X.shape[1])
     starts = range(0, max(len(X), 1), step)  # even no rows make a block, to concatenate
-    return np.concatenate([_mixed(X[start : start + step]) @ salt for start in starts])
+
+    def hashed(part: Array) -> Array:
+        return np.concatenate([_mixed(X[start : start + step]) @ salt for start in part])
+
+    parts = np.array_split(starts, ceil(len(starts) / CHUNKS_A_TASK))
+    with side_by_side(X.size // CHUNKS_A_TASK) as run:
+        return np.concatenate(run(hashed, parts))
 
 
 def _mixed(values: Array) -> Array:

@@ -24,7 +24,7 @@ from .._solvers.cache import with_cache
 from .._solvers.weights import components, degrees
 from .._types import UNLABELLED, Array, Weights
 from . import _ordering, _weights
-from ._approximate import SEARCHES, searched
+from ._approximate import searched
 from ._copies import Copies
 from ._fold import Fold, positions
 from ._hubs import neighbours
@@ -124,8 +124,7 @@ class Graph:
             As for every estimator, but for weights that are given, use `from_weights`.
         """
         checks.check_choice("affinity", affinity, ["knn", "gaussian", "epsilon"])
-        checks.check_graph_parameters(n_neighbors, metric, sigma, radius, n_jobs)
-        checks.check_choice("search", search, SEARCHES)
+        checks.check_graph_parameters(n_neighbors, metric, sigma, radius, search, n_jobs)
         status.begin("Reading the features")
         if metric == "precomputed":
             table, index = names.square(X)

@@ -139,7 +139,7 @@ class Index:
         """The `width` nearest rows to each query, which may be the rows `selves` of X."""
         if sparse.issparse(Q) and not sparse.issparse(self.X):
             Q = Q.toarray()
-        distance, points = self.search(Q, width)
+        distance, points = self._found(Q, selves, width)
         needed = k if selves is None else k + 1
         radius = distance[:, [needed - 1]]
         length = np.zeros(len(radius)) if Q.dtype == np.uint8 else row_norms(Q)  # bytes are exact
@@ -157,6 +157,9 @@ class Index:
         rows = np.arange(len(radius))[:, None]
         order = np.lexsort((points, distance))
         return _Shortlist(distance[rows, order], points[rows, order], radius, tied)
+
+    def _found(self, Q: Any, selves: Array | None, width: int) -> tuple[Array, Array]:
+        return self.search(Q, width)
 
     def _slack(self, distance: Array, length: Array) -> Array:
         return slack(distance, length, self.error)

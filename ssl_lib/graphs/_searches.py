@@ -90,7 +90,7 @@ class PrunedSearch:
     VARIANCE_LEFT_OUT = 0.08
 
     # The sketches.
-    SKETCH_BLOCK = 4096  # rows at a time
+    SKETCHES_AN_ENTRY = 4  # so many coordinates cost as much as one entry of a sparse product
     FURTHEST = 1e12  # a coordinate whose square float32 holds with ease
     SPARE_ROUNDINGS = 16  # in a bound, besides one for each coordinate
     UNDERFLOW = np.float32(1e-30)  # more than a sum of squares can lose near 0
@@ -118,9 +118,10 @@ class PrunedSearch:
         # Tree order puts near points in one block, and the nearest block gives a tight first limit.
         self.order = _tree(sketch[:, : self.LEADING], leafsize=self.LEAF_SIZE).indices
         # Times a query's (q, |q|², 1), a point's (-2x, 1, |x|²) gives |q - x|².
-        self.points = np.ones((len(X), sketch.shape[1] + 2), np.float32)
+        self.points = np.empty((len(X), sketch.shape[1] + 2), np.float32)
         for part in row_blocks(sketch, len(X)):
             self.points[part, :-2] = -2 * sketch[self.order[part]]
+        self.points[:, -2] = 1
         self.points[:, -1] = square[self.order]
         self.tree = _tree(sketch[self.order, : self.LEADING])
 
@@ -139,15 +140,19 @@ class PrunedSearch:
         """The sketches, and their squared lengths shrunk by more than float32 can lose."""
         width = X.shape[1] if self.axes is None else self.axes.shape[1] + 1
         sketch = np.empty((len(X), width), np.float32)
-        for first in range(0, len(X), self.SKETCH_BLOCK):
-            block = slice(first, first + self.SKETCH_BLOCK)
-            part = (X[block] - self.centre) / self.unit
+
+        def draw(block: slice) -> None:
+            part = X[block] - self.centre
+            part /= self.unit
             if self.axes is not None:
                 kept = part @ self.axes
                 rest = row_norms(part, squared=True) - row_norms(kept, squared=True)
                 part = np.column_stack([kept, np.sqrt(np.maximum(rest, 0))])
             # Pulling a remote query towards the data only lowers its bounds.
             sketch[block] = np.clip(part, -self.FURTHEST, self.FURTHEST)
+
+        with side_by_side(X.size // self.SKETCHES_AN_ENTRY) as run:
+            run(draw, row_blocks(X, len(X)))
         margin = 2 * (sketch.shape[1] + self.SPARE_ROUNDINGS) * np.finfo(np.float32).eps
         return sketch, row_norms(sketch, squared=True) * (1 - margin) - self.UNDERFLOW
 

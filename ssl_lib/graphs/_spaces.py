@@ -79,7 +79,9 @@ class Points:
 
     def _with_a_place(self, X: Any) -> Array:
         """Those rows. A row of zeros has no direction."""
-        return np.flatnonzero((X != 0).sum(axis=1)) if self.cosine else np.arange(X.shape[0])
+        if not self.cosine:
+            return np.arange(X.shape[0])
+        return np.flatnonzero((X != 0).sum(axis=1) if sparse.issparse(X) else X.any(axis=1))
 
     def _coordinates(self, X: Any, rows: Array) -> Any:
         if not self.cosine or not len(rows):

@@ -143,3 +143,13 @@ def test_the_kernel_measures_each_point_once():
     found = measure(X[:1], X, np.array([[-1, 3, 3, 7]]))[0]
     squares = np.square(X[[3, 7]].astype(float) - X[0]).sum(axis=1)
     np.testing.assert_allclose(found, [np.inf, squares[0], np.inf, squares[1]])
+
+
+def test_a_search_that_is_caught_in_a_small_part_is_done_exactly(monkeypatch):
+    exact = Graph.from_features(X[:500])
+    monkeypatch.setattr(
+        _approximate.ApproximateSearch,
+        "_around",
+        lambda self, starts, width: np.full((len(starts), width), -1),
+    )
+    assert approximate(X[:500]) == exact

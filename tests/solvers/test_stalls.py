@@ -9,8 +9,16 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from ssl_lib import AutoLearning, Graph, LaplaceLearning, PoissonLearning, progress
-from ssl_lib._solvers import linear, multigrid, status, threads
+from ssl_lib import (
+    AutoLearning,
+    Graph,
+    LaplaceLearning,
+    PoissonLearning,
+    progress,
+    projection,
+    segregation,
+)
+from ssl_lib._solvers import fronts, linear, multigrid, status, threads
 from ssl_lib._solvers.kernels import clumps, rows, sweeps
 from ssl_lib._solvers.kernels.lanes import blocks, table
 from ssl_lib._solvers.wide import direct
@@ -41,9 +49,21 @@ def test_the_answer_is_that_of_elimination():
     np.testing.assert_allclose(iterated.u, direct.solve(W, y >= 0, boundary_data(y)), atol=1e-9)
 
 
-def test_elimination_looks_quick_on_a_picture_and_not_on_a_network():
-    assert direct.looks_quick(nx.to_scipy_sparse_array(nx.grid_2d_graph(100, 100), dtype=float))
-    assert not direct.looks_quick(network(10_000)[0])
+@pytest.mark.parametrize("compete", [False, True])
+def test_converged_sweeps_on_counts_reach_their_own_limit_without_elimination(compete, monkeypatch):
+    W, y = network(3000)
+    W = Graph.from_weights(W).weights
+    long_run = fronts.Fronts(W, y, compete=compete)
+    long_run.advance(50_000)
+    monkeypatch.setattr(fronts, "PATIENCE", 300)
+    monkeypatch.setattr(direct, "QUICK_WORK", 100)
+    monkeypatch.setattr(direct, "_pattern", lambda W: pytest.fail("elimination was considered"))
+    module = segregation if compete else projection
+    found = module.solve(W, y, "converged")
+    steps = module.iterates(W, y, found.u)
+    assert found.converged and found.n_iter > fronts.PATIENCE
+    np.testing.assert_allclose(next(steps), next(steps), atol=1e-11)
+    assert np.mean(fronts.decide(W, y, found.u) == long_run.labels()) > 0.9
 
 
 def test_nested_clumps_each_take_a_jacobi_step():

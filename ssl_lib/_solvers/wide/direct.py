@@ -44,7 +44,7 @@ class _Pattern(NamedTuple):
 
 
 def is_quick(W: Weights) -> bool:
-    """Whether `solve` costs no more than a long iteration: so on a picture, but not on a network."""
+    """Whether `solve` costs no more than a long iteration, as on a picture, unlike a network."""
     return minimum_degree(W, QUICK_WORK * W.nnz) is not None and affordable(W)
 
 

@@ -15,7 +15,9 @@ from ..._types import Array, Weights
 from ..kernels import Rows, kernel, rows
 from ..threads import stoppable
 
-HUB = 10  # times the root of the nodes: a larger degree is too dear to update, so its node goes last
+HUB = (
+    10  # times the root of the nodes: a larger degree is too dear to update, so its node goes last
+)
 PASSES = 10  # over the edges, take about as long as the ordering
 
 
