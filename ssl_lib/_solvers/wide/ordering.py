@@ -15,10 +15,8 @@ from ..._types import Array, Weights
 from ..kernels import Rows, kernel, rows
 from ..threads import stoppable
 
-HUB = (
-    10  # times the root of the nodes: a larger degree is too dear to update, so its node goes last
-)
-PASSES = 10  # over the edges, take about as long as the ordering
+HUB = 10  # times the root of n: a node of larger degree is too dear to update, and goes last
+PASSES = 10  # the ordering takes about as long as so many passes over the edges
 
 
 def minimum_degree(W: Weights, max_work: float) -> Array | None:
