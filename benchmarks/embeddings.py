@@ -18,7 +18,7 @@ from .measure import once
 PARENTS = 4  # of a mixture
 NEARBY = 30  # embeddings, among which they are drawn
 LABELS = 5  # a class
-DRAWS = 3
+DRAWS = 10
 WARM_UP = 3000  # rows
 
 

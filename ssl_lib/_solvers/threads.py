@@ -177,8 +177,10 @@ def side_by_side(entries: int) -> Iterator[Callable[..., list[Any]]]:
             # Doing the first part here saves a wake-up in every sweep. With more parts than
             # threads, the pool is full, and this thread would be one too many.
             n_here = 1 if len(parts) <= count else 0
-            futures = [pool.submit(copy_context().run, work, part) for part in parts[n_here:]]
+            futures = []
             try:
+                for part in parts[n_here:]:
+                    futures.append(pool.submit(copy_context().run, work, part))
                 results = _in_turn(work, parts[:n_here])
                 return results + [future.result() for future in futures]
             except KeyboardInterrupt:

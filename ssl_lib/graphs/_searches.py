@@ -16,7 +16,7 @@ from sklearn.utils.extmath import row_norms
 from .._input.precision import row_blocks
 from .._solvers import status
 from .._solvers.kernels.neighbors import keep_nearest
-from .._solvers.threads import allowed, check_stop, side_by_side, stoppable
+from .._solvers.threads import check_stop, side_by_side, stoppable
 from .._types import Array
 
 TREE_DIMENSIONS = 10  # above this a k-d tree prunes too little
@@ -30,17 +30,26 @@ def _tree(X: Array, **options: Any) -> KDTree:
 class TreeSearch:
     """A k-d tree, for few dimensions."""
 
-    FEW_QUERIES = 5000  # which do not repay starting threads
+    QUERY_BLOCK = 2500
+    ENTRIES_A_QUERY = 100  # of a sparse product, which cost no more
 
     def __init__(self, X: Array) -> None:
         self.tree = _tree(X)
         self.order = self.tree.indices
 
     def __call__(self, Q: Array, count: int) -> tuple[Array, Array]:
-        workers = allowed() if len(Q) > self.FEW_QUERIES else 1
-        query = partial(self.tree.query, Q, range(1, count + 1), workers=workers)
-        distance, points = stoppable(query, len(Q) * count)
-        status.advance(len(Q))
+        distance = np.empty((len(Q), count))
+        points = np.empty((len(Q), count), np.int64)
+
+        def scan(first: int) -> None:
+            check_stop()
+            block = slice(first, first + self.QUERY_BLOCK)
+            distance[block], points[block] = self.tree.query(Q[block], range(1, count + 1))
+            status.advance(len(Q[block]))
+
+        # Not SciPy's own workers: after Ctrl-C they run on in a tree that is freed, and crash.
+        with side_by_side(len(Q) * self.ENTRIES_A_QUERY) as run:
+            run(scan, range(0, len(Q), self.QUERY_BLOCK))
         return distance, points
 
 

@@ -24,6 +24,7 @@ from ssl_lib._solvers.kernels.lanes import blocks, table
 from ssl_lib._solvers.wide import direct
 from ssl_lib.calculus import boundary_data
 from ssl_lib.experiments import draw_labels
+from ssl_lib.graphs._searches import TreeSearch
 
 
 def network(n):
@@ -151,3 +152,20 @@ def test_the_line_shows_the_status(monkeypatch):
         status.begin("Counting", 8)
         status.advance(2)
         assert seen.wait(60)
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="this system has no such timer")
+def test_ctrl_c_leaves_no_thread_in_a_tree_that_is_about_to_be_freed(monkeypatch):
+    monkeypatch.setattr(threads, "cores", lambda: 2)
+    X = np.random.default_rng(0).random((100_000, 5))
+    search = TreeSearch(X)
+    running = set(threading.enumerate())
+    before = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_REAL, 0.1)
+            while True:
+                search(X, 12)
+    finally:
+        signal.signal(signal.SIGALRM, before)
+    assert set(threading.enumerate()) <= running
