@@ -20,6 +20,7 @@ NEARBY = 30  # embeddings, among which they are drawn
 LABELS = 5  # a class
 DRAWS = 10
 WARM_UP = 3000  # rows
+SEED = 1  # the search's constants were fitted with 0
 
 
 def mixtures(n: int) -> tuple[Array, Array]:
@@ -28,7 +29,7 @@ def mixtures(n: int) -> tuple[Array, Array]:
     _, topic = np.unique(nouns.topic, return_inverse=True)
     real = normalize(embeddings.astype(np.float32))
     nearby = np.argsort(-real @ real.T, axis=1)[:, :NEARBY]
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(SEED)
     parents = nearby[rng.integers(len(real), size=(n, 1)), rng.integers(NEARBY, size=(n, PARENTS))]
     shares = rng.dirichlet(np.ones(PARENTS), n).astype(np.float32)
     mixing = sparse.csr_array((shares.ravel(), parents.ravel(), PARENTS * np.arange(n + 1)))

@@ -32,6 +32,7 @@ INSTALL = 'pip install ".[approximate]" in a clone, or pip install faiss-cpu'
 LINKS = 16  # its M
 BUILD_EFFORT = 24  # its efConstruction
 EFFORTS = (1.5, 3, 6, 12, 24)  # its efSearch, in multiples of the neighbours that are wanted
+BESIDE = 16  # rows on either side, among which a second start is chosen
 NEW_ROW_EFFORT = 4  # times that, for a row that must first find its region
 SAME = 1e-10  # a squared distance, over the squared length, at which a query is a row of X
 
@@ -144,22 +145,28 @@ class ApproximateSearch(PrunedSearch):
             sketch, _ = self._sketch(Q[new])
             _, places[new] = self.index.search(sketch, width, params=settings)
         if not new.all():
-            places[~new] = self._around(self.place[twin[~new]], width)
+            places[~new] = self._around(twin[~new], width)
         return np.column_stack([twin, np.where(places < 0, -1, self.order[places])])
 
-    def _around(self, starts: Array, width: int) -> Array:
-        """Search from each row's own node, which is quicker and surer than from HNSW's top."""
+    def _around(self, rows: Array, width: int) -> Array:
+        """Search from each row's own node, which is quicker and surer than from HNSW's top.
+
+        HNSW files a few rows far from where they belong. So start also from the nearest of those
+        that stand beside the row in `order`.
+        """
         faiss = _faiss()
-        sketch = self.index.reconstruct_batch(starts)
-        at_start = np.zeros(len(starts), np.float32)
-        squares = np.empty((len(starts), width), np.float32)
-        places = np.empty((len(starts), width), np.int64)
+        own = self.place[rows]
+        beside = (own[:, None] + np.r_[-BESIDE:0, 1 : BESIDE + 1]) % len(self.X)
+        nearest = measure(self.X[rows], self.X, self.order[beside]).argmin(axis=1)
+        starts = np.column_stack([own, beside[np.arange(len(rows)), nearest]]).astype(np.int32)
+        sketch = self.index.reconstruct_batch(own)
+        at_start = np.zeros(starts.shape, np.float32)
+        squares = np.empty((len(rows), width), np.float32)
+        places = np.empty((len(rows), width), np.int64)
         arrays = map(faiss.swig_ptr, (starts, at_start, squares, places))
         settings = faiss.SearchParametersHNSW(efSearch=width)
-        # One start for each query, and one search from it.
-        self.index.search_level_0(
-            len(starts), faiss.swig_ptr(sketch), width, *arrays, 1, 1, settings
-        )
+        # Two starts for each query, and a search from each that the other has not reached.
+        self.index.search_level_0(len(rows), faiss.swig_ptr(sketch), width, *arrays, 2, 1, settings)
         return places
 
     @cached_property

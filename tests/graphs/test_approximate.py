@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pytest
 from sklearn.datasets import load_digits
+from sklearn.metrics import euclidean_distances
 
 from ssl_lib import AutoLearning, Graph, PoissonLearning
 from ssl_lib._solvers import threads
@@ -15,7 +16,7 @@ from ssl_lib.experiments import accuracy, draw_labels
 from ssl_lib.graphs import _approximate, evidence_of
 from ssl_lib.labelling import _round, label_file
 
-pytest.importorskip("faiss")
+faiss = pytest.importorskip("faiss")
 NOUNS, X = load_definitions()
 X = X.astype(np.float32)
 Y = draw_labels(NOUNS.topic, 5)
@@ -150,6 +151,17 @@ def test_a_search_that_is_caught_in_a_small_part_is_done_exactly(monkeypatch):
     monkeypatch.setattr(
         _approximate.ApproximateSearch,
         "_around",
-        lambda self, starts, width: np.full((len(starts), width), -1),
+        lambda self, rows, width: np.full((len(rows), width), -1),
     )
     assert approximate(X[:500]) == exact
+
+
+def test_a_row_that_is_filed_in_the_wrong_place_still_finds_its_neighbours():
+    search = _approximate.ApproximateSearch(X)
+    lost = np.arange(0, len(X), 40)
+    hnsw = search.index.hnsw
+    links = faiss.vector_to_array(hnsw.neighbors)
+    links[faiss.vector_to_array(hnsw.offsets)[search.place[lost]]] = -1  # the end of its list
+    faiss.copy_array_to_vector(links, hnsw.neighbors)
+    nearest = np.argsort(euclidean_distances(X[lost], X), axis=1)[:, [1]]
+    assert (search._around(lost, 30) == search.place[nearest]).any(axis=1).mean() > 0.8

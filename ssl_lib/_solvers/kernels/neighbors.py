@@ -55,9 +55,9 @@ def keep_nearest(
 
 @kernel()
 def measure(Q: Array, X: Array, points: Array) -> Array:
-    """The squared distance from each query to each of its `points`, which are ascending rows of X.
+    """The squared distance from each query to each of its `points`, which are rows of X.
 
-    It is infinite for a point that is -1, or is listed again.
+    It is infinite for a -1 at the start of the list, and for a point that repeats the one before.
     """
     squares = np.full(points.shape, np.inf)
     for query in range(len(Q)):
