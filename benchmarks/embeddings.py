@@ -13,7 +13,7 @@ from ssl_lib._types import Array
 from ssl_lib.datasets import load_definitions, load_mnist
 from ssl_lib.experiments import accuracy, draw_labels
 
-from .measure import once
+from .measure import quickest
 
 PARENTS = 4  # of a mixture
 NEARBY = 30  # embeddings, among which they are drawn
@@ -45,7 +45,7 @@ def searches() -> Iterator[dict[str, Any]]:
         for search in ("exact", "approximate"):
             build = partial(Graph.from_features, metric=metric, search=search)
             build(X[:WARM_UP])
-            run = once(partial(build, X))
+            run = quickest(partial(build, X))
             edges[search] = run.result.weights > 0
             right = [
                 accuracy(AutoLearning().fit(run.result, y).transduction_, truth, y) for y in draws
@@ -67,7 +67,7 @@ def growth() -> Iterator[dict[str, Any]]:
     for n in (WARM_UP, 100_000, 1_000_000):
         X, truth = mixtures(n)
         y = draw_labels(truth, LABELS)
-        run = once(partial(AutoLearning(metric="cosine", search="approximate").fit, X, y))
+        run = quickest(partial(AutoLearning(metric="cosine", search="approximate").fit, X, y))
         if n > WARM_UP:
             yield {
                 "rows": n,

@@ -47,6 +47,13 @@ def once(work: Callable[[], Any]) -> Measured:
     return Measured(result, seconds, megabytes)
 
 
+def quickest(work: Callable[[], Any], tries: int = 2) -> Measured:
+    """The last run, with the least time. A slow spell of the machine can double a single one."""
+    seconds = [once(work).seconds for _ in range(tries - 1)]
+    last = once(work)
+    return last._replace(seconds=min([*seconds, last.seconds]))
+
+
 def compared(*works: Callable[[], Any]) -> list[Measured]:
     """Each task's result and memory from a first run, with its time from `in_turn`."""
     firsts = [once(work) for work in works]
