@@ -2,6 +2,9 @@
 
 It only proposes neighbours. Their distances are measured exactly, and a sample of the rows is also
 searched exactly, to tell how hard to look and how many neighbours are found.
+
+pynndescent is quicker once compiled. But it compiles for minutes, its graph depends on the number
+of threads, and its pool of threads can end a forked child.
 """
 
 from collections.abc import Iterator
