@@ -54,6 +54,7 @@ lint: $(READY) $(NODE_READY)
 	ruff check .
 	ruff format --check .
 	mypy
+	lint-imports --no-cache --no-logo
 	npm run --silent lint
 
 check: lint

@@ -101,9 +101,9 @@ def test_no_result_is_typed_by_hand(page):
 
 
 def test_swapped_numbers_in_a_quotation_go_red():
-    readme = (ROOT / "README.md").read_text("utf-8")
-    swapped = re.sub(r"(\d+\.\d%)(.*?)(\d+\.\d%)", r"\3\2\1", readme, count=1)
-    assert quotes.updated(swapped) == readme != swapped
+    current = quotes.updated('<span data-from="projection:reached"></span>')
+    swapped = re.sub(r"(\d+) of (\d+)", r"\2 of \1", current, count=1)
+    assert quotes.updated(swapped) == current != swapped
 
 
 @pytest.mark.parametrize(

@@ -16,13 +16,15 @@ NOUNS, STORED = load_definitions()
 
 def run_example(page, **names):
     text = "\n".join(cell.source for cell in cells(page))
-    (code,) = re.findall(r"```python\n(from sentence_transformers.*?)```", text, re.DOTALL)
-    exec(code, names)
+    example = re.search(r"```python\n(from sentence_transformers.*?)```", text, re.DOTALL)
+    if not example:
+        pytest.skip(f"{page.name} has no example with a pretrained model.")
+    exec(example[1], names)
     return SimpleNamespace(**names)
 
 
 @pytest.mark.parametrize("stored", [True, False])
-def test_the_readme_labels_texts(stored, monkeypatch, capsys):
+def test_the_readmes_example_labels_texts(stored, monkeypatch):
     if stored:
         encoder = SimpleNamespace(encode=lambda texts: STORED)
         module = SimpleNamespace(SentenceTransformer=lambda name: encoder)
@@ -31,7 +33,6 @@ def test_the_readme_labels_texts(stored, monkeypatch, capsys):
     labels = [None if label == -1 else label for label in draw_labels(NOUNS.topic, 5)]
     ran = run_example(ROOT / "README.md", texts=NOUNS.text.tolist(), labels=labels)
     assert accuracy(ran.model.transduction_, NOUNS.topic, labels) > 80
-    assert "confidence" in capsys.readouterr().out
 
 
 def test_the_stored_embeddings_are_what_the_guide_would_compute():

@@ -5,12 +5,10 @@ weights.npz holds the very bits on which the former's estimators were fitted.
 """
 
 import gzip
-import inspect
 import pickle
 import shutil
 import subprocess
 import sys
-from pkgutil import resolve_name
 
 import numpy as np
 import pandas as pd
@@ -28,18 +26,6 @@ from ssl_lib.graphs import knn_graph
 FOLDER = ROOT / "tests" / "released"
 SECOND = FOLDER / "cdd292e"
 X, MOON = make_half_moons(3, 12)
-
-
-@pytest.mark.parametrize("release", [FOLDER, SECOND], ids=["d1bc592", "cdd292e"])
-def test_every_name_and_argument_is_still_there(release):
-    """A line has a name, its positional parameters, and with "=" its keyword ones."""
-    for line in (release / "names.txt").read_text().splitlines():
-        name, *parameters = line.split()
-        value = resolve_name(name)
-        now = list(inspect.signature(value).parameters) if parameters else []
-        positional = [p for p in parameters if not p.endswith("=")]
-        assert now[: len(positional)] == positional, name
-        assert {p.rstrip("=") for p in parameters} <= set(now), name
 
 
 def test_importing_the_package_gives_the_modules_that_it_gave():

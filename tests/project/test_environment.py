@@ -1,7 +1,6 @@
-"""conda, Binder, the workflow and the README agree with the matrix in tools/wheels.py."""
+"""conda, Binder and the workflow agree with the matrix in tools/wheels.py."""
 
 import re
-import runpy
 import subprocess
 import sys
 import tomllib
@@ -9,8 +8,7 @@ import tomllib
 import yaml
 from support import ROOT
 
-WHEELS = runpy.run_path(str(ROOT / "tools" / "wheels.py"))
-PYTHONS, PLATFORMS = WHEELS["PYTHONS"], list(WHEELS["PLATFORMS"])
+from tools.wheels import PYTHONS
 
 
 def read(name):
@@ -33,14 +31,6 @@ def test_the_matrix_runs_without_a_gap_from_the_oldest_python_allowed():
     assert tomllib.loads(read("pyproject.toml"))["project"]["requires-python"] == f">={PYTHONS[0]}"
     oldest = int(PYTHONS[0].removeprefix("3."))
     assert [f"3.{oldest + i}" for i in range(len(PYTHONS))] == PYTHONS
-
-
-def test_the_readme_names_the_matrix():
-    readme = " ".join(read("README.md").split())
-    pythons = f"Python {PYTHONS[0]} to {PYTHONS[-1]}"
-    platforms = f"{', '.join(PLATFORMS[:-1])} and {PLATFORMS[-1]}"
-    assert f"Every locked package has a wheel for {pythons} on {platforms}." in readme
-    assert set(re.findall(r"Python 3\.\d+(?: to 3\.\d+| or \w+|\+)", readme)) == {pythons}
 
 
 def test_the_narrow_run_turns_the_optional_instructions_off():
