@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.metrics import accuracy_score
 from sklearn.model_selection import BaseCrossValidator
-from sklearn.utils import check_random_state
+from sklearn.utils import check_random_state, get_tags
 
 from ._input.checks import check_count
-from ._input.labels import encode
+from ._input.labels import check_same_kind, encode
 from ._input.names import is_network, rows_of
 from ._types import UNLABELLED, Array
 from .graphs import Graph
@@ -80,8 +81,10 @@ class _Scorer:
     options: dict[str, Any]
 
     def __call__(self, estimator: Any, X: Any, y: Any) -> float:
-        y, n = rows_of(y, X)
-        classes, truth = encode(y, n)
+        is_square = isinstance(X, pd.DataFrame) and X.shape[0] == X.shape[1]
+        holds_pairs = is_square and get_tags(estimator).input_tags.pairwise
+        classes, truth = encode(*rows_of(y, X, holds_pairs))
+        check_same_kind("y", classes, getattr(estimator, "classes_", classes))
         labelled = truth != UNLABELLED
         predicted = np.asarray(estimator.predict(X))[labelled]
         if predicted.dtype == object or classes.dtype == object:  # which a metric may refuse

@@ -291,7 +291,8 @@ class Answers(ClassifierMixin):
         Like y, `sample_weight` goes by name if it is a dict or a Series.
         """
         predicted = self.predict(X)
-        labelled, labels = split_labels(*rows_of(y, X))
+        is_square = isinstance(X, pd.DataFrame) and X.shape[0] == X.shape[1]
+        labelled, labels = split_labels(*rows_of(y, X, is_square and self._links.by_node))
         check_same_kind("y", labels, self.classes_)
         wrapped = WRAPPED.intersection(labels.tolist()).difference(self.classes_.tolist())
         if wrapped:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing, nullcontext
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -14,7 +15,7 @@ import pandas as pd
 from .._compat.studies import earlier_methods, earlier_priors
 from .._input import mistaken_labels
 from .._input.checks import check_jobs
-from .._input.labels import decode, encode, is_labelled
+from .._input.labels import check_same_kind, column, decode, encode, is_labelled, split_labels
 from .._input.names import check_same_order, rows_of
 from .._solvers import threads
 from .._types import UNLABELLED, Array
@@ -33,6 +34,9 @@ Metric = Callable[[Array, Array], float]
 def accuracy(predicted: Any, truth: Any, y: Any) -> float:
     """The percentage predicted correctly, among the rows that y leaves unlabelled.
 
+    A row whose class `truth` does not give is left out. As in `fit`, a dict or a Series gives the
+    labels by name. The names are the index of `predicted` or of `truth`, or else 0, 1, ...
+
     Examples
     --------
     >>> from ssl_lib.experiments import accuracy
@@ -40,10 +44,21 @@ def accuracy(predicted: Any, truth: Any, y: Any) -> float:
     50.0
     """
     check_same_order(predicted, truth, y)
-    hidden = ~is_labelled(y)
-    if not hidden.any():
+    n = len(predicted)
+    named = [each for each in (predicted, truth) if isinstance(each, pd.Series) and len(each) == n]
+    rows = named[0].to_frame() if named else np.empty((n, 1))
+    known, labels = split_labels(*rows_of(truth, rows, what="truth"))
+    hidden = ~is_labelled(rows_of(y, rows)[0])
+    if len(hidden) != n:
+        raise ValueError(f"y has {len(hidden)} rows, and predicted has {n}. Give one label a row.")
+    if not hidden[known].any():
         raise ValueError("y hides no row, so there is nothing to score. Mark hidden rows with -1.")
-    return float(100 * np.mean((np.asarray(predicted) == np.asarray(truth))[hidden]))
+    answers = column(rows_of(predicted, rows, what="predicted")[0])[known]
+    answered = is_labelled(answers)
+    if answered.any():
+        check_same_kind("truth", labels, answers[answered])
+    correct = np.where(answered, answers, labels) == labels
+    return float(100 * np.mean((correct & answered)[hidden[known]]))
 
 
 def run_trials(
@@ -86,8 +101,9 @@ def run_trials(
         How many trials, or their numbers. See `draw_labels`.
     label_sets : iterable, optional
         In place of the two above, your own labelled nodes, one set a trial. A set is a list of
-        positions or names, a boolean mask, or a y with -1 where unlabelled. A pair of sets
-        ``(labelled, test)``, as scikit-learn's splitters give, is scored on the test nodes alone.
+        positions or names, a boolean mask, or a y as `fit` takes it: with -1 where unlabelled, or
+        as a dict or Series of some nodes' labels. A pair of sets ``(labelled, test)``, as
+        scikit-learn's splitters give, is scored on the test nodes alone.
     metric : callable, optional
         ``metric(true, predicted)`` of the scored nodes, as in ``sklearn.metrics``, in place of
         `accuracy`. A node that no label reaches is predicted as -1, or as "-1" among strings.
@@ -152,7 +168,8 @@ def run_trials(
         features = source.features(graph, estimators)
         study = _Study(graph, features, classes, codes, estimators, metric)
         if label_sets is not None:
-            study.splits = _draws.given_splits(label_sets, classes, codes, graph.names)
+            align = partial(rows_of, X=source.given, pairs=source.holds_weights)
+            study.splits = _draws.given_splits(label_sets, classes, codes, graph.names, align)
             keys = list(study.splits)
         store = None if lock is None else _opened(lock, columns, study, source, methods)
         done = {key: dict(store.rows.get(key, {})) if store else {} for key in keys}
