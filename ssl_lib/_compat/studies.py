@@ -1,39 +1,12 @@
-"""The graphs and methods with which an earlier release may have begun a study."""
+"""The methods with which an earlier release may have begun a study."""
 
 import json
-from collections.abc import Iterator
 from copy import copy
 from typing import Any
 
 import pandas as pd
 
-from .._types import Weights
 from ..estimators import AutoLearning
-from ..graphs import Graph
-from .first_release import Recipe
-
-
-def earlier_graphs(
-    source: Any, graph: Graph, n_neighbors: int | None
-) -> Iterator[tuple[Graph, Weights]]:
-    """What earlier releases made of the same rows, newest first, each with its weights.
-
-    `source` is what the caller gave to `run_trials`, and `graph` what today's release makes of it.
-    `n_neighbors` is None unless the source is a table of features or distances.
-    """
-    later = getattr(source if n_neighbors is None else graph, "second_release", None)
-    made = later.build() if later else None
-    if isinstance(made, Graph):
-        yield made, made.weights
-    elif made is not None:
-        yield Graph.from_weights(made), made
-    if n_neighbors is None:
-        recipe = getattr(source, "first_release", None)
-    else:
-        recipe = Recipe(source, n_neighbors)
-    if recipe is not None:
-        W = recipe.weights()
-        yield Graph.from_weights(W), W
 
 
 def earlier_methods(methods: dict[str, Any], recorded: dict[str, Any]) -> dict[str, Any]:

@@ -123,7 +123,7 @@ class Record:
         shared = [name for name in new if name.startswith(LABEL_SET) and name in old]
         different += [name for name in shared if old[name] != new[name]][:1]
         if different:
-            raise self._other_settings(different, "choose another path")
+            raise self._other_settings(different, "start a new file")
 
     def check_methods(self, wanted: Settings, methods: Iterable[str]) -> None:
         """Refuse other parameters or other code for these methods, which have results."""

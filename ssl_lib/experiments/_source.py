@@ -1,13 +1,10 @@
 """The one graph of a study, from whatever the caller gave for it."""
 
-from collections.abc import Iterable
-from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._compat.studies import earlier_graphs
 from .._input.checks import check_weights
 from .._input.names import is_network, square
 from .._types import Weights
@@ -56,9 +53,6 @@ class Source:
             )
         return self.given if isinstance(self.given, pd.DataFrame) else features
 
-    def candidates(self, graph: Graph) -> Iterable[tuple[Graph, Weights]]:
-        """The graphs on which a study may have been begun, with their weights: today's first."""
-        weights = check_weights(square(self.given)[0]) if self.holds_weights else graph.weights
-        is_built = self.is_graph or self.holds_weights
-        n_neighbors = None if is_built else self.builders[0].n_neighbors
-        return chain([(graph, weights)], earlier_graphs(self.given, graph, n_neighbors))
+    def weights(self, graph: Graph) -> Weights:
+        """The weights by which a study's file knows its graph."""
+        return check_weights(square(self.given)[0]) if self.holds_weights else graph.weights

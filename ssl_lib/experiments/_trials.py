@@ -234,21 +234,15 @@ def _opened(
         priors[entry] = earlier_priors(given[name], own[entry])
     for (_, trial), split in study.splits.items():
         own[f"{_settings.LABEL_SET}{trial}"] = _settings.of_split(*split)
-    for graph, W in source.candidates(study.graph):
-        settings = _settings.Settings(_settings.of_graph(W, study.truth) | own, defaults, priors)
-        try:
-            store = LockedStore(lock, list(study.methods), settings, list(columns))
-        except _settings.OtherSettingsError as error:
-            if begun := earlier_methods(study.methods, error.recorded):
-                study.methods |= begun
-                return _opened(lock, columns, study, source, given)
-            if error.named != ["graph"]:
-                raise
-            refusal = error
-        else:
-            study.graph = graph
-            return store
-    raise refusal
+    shared = _settings.of_graph(source.weights(study.graph), study.truth)
+    settings = _settings.Settings(shared | own, defaults, priors)
+    try:
+        return LockedStore(lock, list(study.methods), settings, list(columns))
+    except _settings.OtherSettingsError as error:
+        if begun := earlier_methods(study.methods, error.recorded):
+            study.methods |= begun
+            return _opened(lock, columns, study, source, given)
+        raise
 
 
 def _run(

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -11,7 +10,6 @@ from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import validate_data
 
-from .._compat.second_release import Later, as_released
 from .._input import checks, names
 from .._input.edges import read_edges
 from .._input.messages import warn
@@ -96,7 +94,6 @@ class Graph:
     _copies: Copies | None  # if some rows are equal
     node_features: Any  # if they were given beside the edges
     stray_order: bool  # whether numbered nodes stand in an order that the caller did not choose
-    second_release: Later | None  # for `run_trials`, to resume a study of that release
 
     def __init__(self, *_: Any) -> None:
         raise TypeError("Use Graph.from_features, Graph.from_weights or Graph.from_edges.")
@@ -136,13 +133,10 @@ class Graph:
         if affinity == "knn":  # the other kinds measure all pairs anyway
             space = searched(space, search)
         rule = _Rule(affinity, n_neighbors, sigma, radius)
-        build = partial(cls._joined, rule=rule, columns=columns, index=index)
         with threads.limited(n_jobs):
             if affinity == "gaussian":
                 _weights.refuse_if_too_dense(space)
-            graph = build(space)
-        vars(graph)["second_release"] = as_released(build, space, X)
-        return graph
+            return cls._joined(space, rule, columns, index)
 
     @classmethod
     def _joined(
@@ -272,7 +266,6 @@ class Graph:
             _copies=state["copies"],
             node_features=state.get("features"),  # the second release had none
             stray_order=state.get("stray_order", False),
-            second_release=None,
         )
         if type(self.links) is GivenLinks and self.links.marks is None:  # of the second release
             self.links.learn(self.weights)

@@ -143,7 +143,7 @@ class Index:
         needed = k if selves is None else k + 1
         radius = distance[:, [needed - 1]]
         length = np.zeros(len(radius)) if Q.dtype == np.uint8 else row_norms(Q)  # bytes are exact
-        room = self._slack(radius, length[:, None])
+        room = slack(radius, length[:, None], self.error)
         tied = abs(distance - radius) <= room
         distance = np.where(tied, radius, distance)
         if selves is not None:
@@ -160,9 +160,6 @@ class Index:
 
     def _found(self, Q: Any, selves: Array | None, width: int) -> tuple[Array, Array]:
         return self.search(Q, width)
-
-    def _slack(self, distance: Array, length: Array) -> Array:
-        return slack(distance, length, self.error)
 
     def _first_of_ties(
         self, Q: Any, barred: Array, distance: Array, points: Array, room: Array

@@ -241,8 +241,6 @@ def _distances(Q: Any, X: Any) -> Iterator[tuple[int, Array]]:
 class Distances:
     """A checked matrix of distances. If it is sparse, only its stored entries are known."""
 
-    scatters = True  # which members of a large tie are kept: see `nearest_columns`
-
     def __init__(self, D: Any, precision: Precision) -> None:
         self.D = precision.cleaned_pairs(D)
         self.n = D.shape[0]
@@ -262,8 +260,8 @@ class Distances:
         """As for `Points`. A query is a row of distances to all the points."""
         rows = self.candidates(hubs)
         if queries is None:
-            return nearest_columns(self.D, k, rows, self.precision, rows, self.scatters)
-        return nearest_columns(queries, k, rows, self.precision, None, self.scatters)
+            return nearest_columns(self.D, k, rows, self.precision, rows)
+        return nearest_columns(queries, k, rows, self.precision)
 
     def slack(self, distance: float) -> float:
         return float(slack(distance, 0, self.precision.error))
@@ -285,11 +283,10 @@ def nearest_columns(
     columns: Array,
     precision: Precision,
     own: Array | None = None,
-    scatters: bool = True,
 ) -> Near:
     """The nearest of these columns to each row of D, or to the same points' `own` rows.
 
-    Of a large tie it keeps the first in scattered order if it `scatters`, or else the nearest.
+    Of a large tie it keeps the first in scattered order.
     """
     tolerance = max(SUM_ROUNDING, 2 * precision.error)
     n_queries = D.shape[0] if own is None else len(own)
@@ -304,7 +301,7 @@ def nearest_columns(
         chosen = rank < k
         near.distance[query[chosen], rank[chosen]] = distance[chosen]
         tied = np.isclose(distance, near.distance[query, -1], rtol=tolerance, atol=0)
-        if scatters and (tied & (rank >= k + MOST_TIES)).any():
+        if (tied & (rank >= k + MOST_TIES)).any():
             members = point[tied]
             point[tied] = members[np.lexsort((scattered(members), query[tied]))]
         near.points[query[chosen], rank[chosen]] = point[chosen]

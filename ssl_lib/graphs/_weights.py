@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._compat.matrices import attach_earlier_epsilon, attach_earlier_knn
 from .._input.checks import check_count, check_features, check_number
 from .._input.mistaken_columns import warn_of_row_numbers
 from .._input.mistaken_matrices import warn_unless_features
@@ -64,9 +63,7 @@ def knn_graph(X: Any, n_neighbors: int = 10) -> Weights:
     check_count("n_neighbors", n_neighbors)
     space = given_points(X)
     near, hubs = neighbours(space, n_neighbors)
-    W = joined(space, near, hubs, "knn", n_neighbors)
-    attach_earlier_knn(W, knn, X, n_neighbors, space, near)
-    return W
+    return joined(space, near, hubs, "knn", n_neighbors)
 
 
 def points(X: Any, cosine: bool = False, copy: bool = False) -> Points:
@@ -153,10 +150,7 @@ def epsilon_graph(X: Any, radius: float) -> Weights:
            [0., 0., 0.]])
     """
     check_number("radius", radius)
-    space = given_points(X)
-    W = epsilon(space, radius)
-    attach_earlier_epsilon(W, epsilon, space, radius)
-    return W
+    return epsilon(given_points(X), radius)
 
 
 def joined(

@@ -1,0 +1,87 @@
+"""The studies of earlier releases open whole, and are extended on the same graph.
+
+Commit d1bc592 wrote the files in released/. The others are in folders named after their commits.
+"""
+
+import runpy
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+from support import ROOT
+
+from ssl_lib import AutoLearning, PoissonLearning
+from ssl_lib.datasets import make_half_moons
+from ssl_lib.experiments import run_trials, summarise_trials, table_methods
+from ssl_lib.graphs import knn_graph
+
+FOLDER = ROOT / "tests" / "released"
+X, MOON = make_half_moons(3, 12)
+DRAWS = {"truth": MOON, "labels_per_class": [1, 2], "trials": 2}
+THIRD = runpy.run_path(FOLDER / "567d06d" / "record_studies.py")["studies"]()
+STUDIES = {
+    "study.csv": {"W": knn_graph(X), "methods": table_methods(), **DRAWS},
+    "cdd292e/study.csv": {"W": X, "methods": table_methods() | {"auto": AutoLearning()}, **DRAWS},
+    **{f"567d06d/study_{name}.csv": study for name, study in THIRD.items() if name != "tied"},
+}
+
+
+@pytest.fixture
+def copied(tmp_path):
+    def copy(name):
+        shutil.copy(FOLDER / f"{name}.json", tmp_path / "study.csv.json")
+        return shutil.copy(FOLDER / name, tmp_path / "study.csv")
+
+    return copy
+
+
+def read(path):
+    rows = pd.read_csv(path)
+    return rows.sort_values(list(rows.columns[:2]), ignore_index=True)
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_study_opens_whole_and_is_extended(copied, name):
+    path = copied(name)
+    stored = read(path)
+    study = STUDIES[name] | {"path": path, "n_jobs": 1}
+    assert_frame_equal(run_trials(**study), stored)
+
+    stored[:-1].to_csv(path, index=False)
+    study["methods"] = study["methods"] | {"new": PoissonLearning(stop=3)}
+    for _ in range(2):
+        rows = run_trials(**study)
+        assert_frame_equal(rows.drop(columns="new"), stored)
+        assert_frame_equal(read(path), rows)
+
+
+def test_a_parameter_that_the_release_lacked_had_its_default(copied):
+    study = STUDIES["study.csv"] | {"methods": {"poisson": PoissonLearning(stop=500)}}
+    with pytest.raises(ValueError, match=r"other settings \(method poisson"):
+        run_trials(**study, path=copied("study.csv"))
+
+
+def test_autolearning_from_before_it_used_features_goes_on_without_them(copied):
+    path = copied("cdd292e/study.csv")
+    methods = {"auto": AutoLearning(), "today": AutoLearning()}
+    methods["alone"] = AutoLearning(use_features=False)
+    for trials in (3, 4):
+        rows = run_trials(X, MOON, methods, 1, trials, path=path, n_jobs=1)
+        assert rows.auto.equals(rows.alone)
+        assert not rows.auto.equals(rows.today)
+    assert methods["auto"].use_features
+
+
+@pytest.mark.parametrize("name", ["tied.csv", "cdd292e/tied.csv"])
+def test_a_study_whose_tied_rows_now_give_another_graph_stays_readable(copied, name):
+    path = copied(name)
+    data = (4 * X).round(), MOON
+    if name != "tied.csv":
+        words = np.load(FOLDER / "cdd292e" / "words.npz")["counts"] > 0
+        data = words.astype(float), np.arange(240) % 3
+    with pytest.raises(ValueError, match=r"other settings \(graph\).*start a new file"):
+        run_trials(*data, {"poisson": PoissonLearning()}, 1, 8, path=path)
+    assert path.read_bytes() == (FOLDER / name).read_bytes()
+    assert summarise_trials(pd.read_csv(path)).trials.item() >= 4
