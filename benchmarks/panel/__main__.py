@@ -18,25 +18,26 @@ from ssl_lib import Graph
 from ssl_lib._types import Array
 from ssl_lib.experiments import accuracy, draw_labels
 from ssl_lib.studies import FOLDER, panel
-from ssl_lib.studies._sets import ASKED_SETS, RATES, DataSet, Trial
+from ssl_lib.studies._sets import RATES, SHARES, DataSet, Trial
 
 from ..poisson_mbo import poisson_mbo
 from . import acquisition, plain, rivals
+from .sets import data_sets
 
-Row = Callable[[DataSet, Graph, Array, Trial], panel.Row]
+Row = Callable[[str, Graph, Array, Trial], panel.Row]  # the text is the kind of data
 
 
-def _ours(_: DataSet, graph: Graph, truth: Array, trial: Trial) -> panel.Row:
+def _ours(_: str, graph: Graph, truth: Array, trial: Trial) -> panel.Row:
     return panel.measured(graph, truth, trial)
 
 
-def _rivals(_: DataSet, graph: Graph, truth: Array, trial: Trial) -> panel.Row:
+def _rivals(_: str, graph: Graph, truth: Array, trial: Trial) -> panel.Row:
     answers = rivals.answers(graph, trial.y)
     return {name: trial.accuracy(found, truth) for name, found in answers.items()}
 
 
-def _plain(data: DataSet, graph: Graph, truth: Array, trial: Trial) -> panel.Row:
-    answers = plain.answers(graph, trial.y, are_texts=data.kind in ("text", "network"))
+def _plain(kind: str, graph: Graph, truth: Array, trial: Trial) -> panel.Row:
+    answers = plain.answers(graph, trial.y, are_texts=kind in ("text", "network"))
     return {name: trial.accuracy(found, truth) for name, found in answers.items()}
 
 
@@ -82,30 +83,34 @@ class Study(NamedTuple):
 
 
 MBO_DRAWS = {"Cora, benchmark": 100, "MNIST, benchmark": 10}
-WITH_FEATURES = [case for case in panel.SETS if case not in ("Cora", "Citeseer")]
+HALVES = panel.halves()
+SETS = list(HALVES.index)
+# The rules for what to label next are slow, and are compared on the first sets of each half.
+ASKED_SETS = [*HALVES.index[HALVES == "design"][:13], *HALVES.index[HALVES == "held out"][:11]]
+WITH_FEATURES = [case for case in SETS if case not in ("Cora", "Citeseer")]
 STUDIES = {
-    "panel": Study(_ours, panel.SETS),
-    "panel_rivals": Study(_rivals, panel.SETS),
+    "panel": Study(_ours, SETS),
+    "panel_rivals": Study(_rivals, SETS),
     "panel_plain": Study(_plain, WITH_FEATURES),
     "asked": Study(_on_draws(panel.OURS["asked"]), ASKED_SETS, (1,), _few),
     "picks": Study(_on_draws(panel.picks), ASKED_SETS, (1,), _few),
     "picks_rivals": Study(_on_draws(_rules), ASKED_SETS, (1,), _few),
-    "given": Study(_on_draws(panel.given_shares), panel.SHARES, (1, 3, 5)),
+    "given": Study(_on_draws(panel.given_shares), [*SHARES, "Cora, benchmark"], (1, 3, 5)),
     "given_rivals": Study(_on_draws(_mbo), MBO_DRAWS, (1, 3, 5), lambda case, _: MBO_DRAWS[case]),
 }
 
 
 def rows_of(name: str, case: str, folder: Path) -> pd.DataFrame:
     study = STUDIES[name]
-    data = (panel.SETS | panel.SHARES)[case]
-    graph, truth = data.load(folder)
-    if study.draws:
+    data = data_sets(folder)[case]
+    graph, truth = data.load()
+    if study.draws and isinstance(data, DataSet):
         data = data._replace(draws=study.draws(case, len(truth)))
     rows = []
     with rivals.quickened(data.kind == "plane"):
-        for trial in data.trials(truth, folder, study.rates):
+        for trial in data.trials(truth, study.rates):
             key = dict(zip(panel.KEY, (case, trial.labels_per_class, trial.number), strict=True))
-            rows.append(key | study.row(data, graph, truth, trial))
+            rows.append(key | study.row(data.kind, graph, truth, trial))
     return pd.DataFrame(rows)
 
 

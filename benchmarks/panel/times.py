@@ -17,6 +17,7 @@ from ssl_lib.studies import panel
 
 from ..__main__ import store
 from ..measure import in_turn
+from .sets import data_sets
 
 Fit = Callable[[Graph, Array], Any]
 
@@ -37,9 +38,11 @@ def rows(folder: Path) -> Iterator[dict[str, Any]]:
     There are five labels per class, or those of the first official split.
     """
     fits: dict[str, Fit] = {"guesses": _guesses, "auto": AutoLearning().fit}
-    for case, data in panel.SETS.items():
-        graph, truth = data.load(folder)
-        y = next(data.trials(truth, folder, rates=[5])).y
+    sets = data_sets(folder)
+    for case in panel.halves().index:
+        data = sets[case]
+        graph, truth = data.load()
+        y = next(data.trials(truth, rates=[5])).y
         y = np.unique(y, return_inverse=True)[1] - 1  # a split may lack a class
         tasks = {name: partial(fit, graph, y) for name, fit in fits.items()}
         tasks |= {f"first_{name}": partial(_first, fit, graph, y) for name, fit in fits.items()}

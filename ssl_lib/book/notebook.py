@@ -17,17 +17,11 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from matplotlib_inline.backend_inline import set_matplotlib_formats
 
-from .._compat import retired as _retired
 from .._input.checks import check_count
 from ..datasets import DATA as DATA
 from ._output import sharp_png
 from .plots.style import SETTINGS
 from .plots.text import lettering
-
-__getattr__ = _retired.forward(__name__, "glue", "claim", "keep")
-__all__ = ["DATA", "check", "say", "setup", "show", "solution", "source", "table", "verdict"]
-__all__ += ["claim", "keep"]  # noqa: F822
-__all__ += ["observed"]
 
 UNLIKE_THE_TEXT = "Your result differs from the book's"
 
@@ -84,18 +78,12 @@ class _Shown:
         return self.html
 
 
-def table(frame: pd.DataFrame, decimals: int = 1, *, name: str | None = None) -> None:
-    """Show a table, rounded so that nbval can compare it. With a name, MyST-NB glues it."""
+def table(frame: pd.DataFrame, decimals: int = 1) -> None:
+    """Show a table, rounded so that nbval can compare it."""
     check_count("decimals", decimals, least=0)
     options = {"float_format": f"{{:z.{decimals}f}}".format, "na_rep": "–"}
     html = f'<div class="numbers" tabindex="0">{frame.to_html(border=0, **options)}</div>'
-    shown = _Shown(frame.to_string(**options), html)
-    if name:
-        from .._compat.glue import glue  # late, as that module builds on this one
-
-        glue(name, shown, visible=True)
-    else:
-        display(shown)
+    display(_Shown(frame.to_string(**options), html))
 
 
 def source(*functions: Callable[..., Any]) -> None:

@@ -3,27 +3,12 @@
 ``python -m ssl_lib.studies NAME`` computes one again.
 """
 
-import pandas as pd
-
-from .._compat import retired as _retired
-from .._compat import unstored_studies as _unstored
 from ._alike import alike
 from ._data import graph, weights
 from ._plans import PLANS
-from ._study import FOLDER, compared, stored
+from ._study import FOLDER, compared, load
 
-__all__ = ["alike", "distance_to_paper", "graph", "load", "recheck", "regenerate", "weights"]
-__getattr__ = _retired.forward(__name__, "unstored_studies", "distance_to_paper", "on_demand")
-
-
-def load(name: str) -> pd.DataFrame:
-    """A study: a row for each case, label rate and trial, with accuracies in percent.
-
-    "choices" and "fit" are not stored, so the first call computes them, which takes minutes.
-    """
-    if name in _unstored.NAMES and not (FOLDER / f"{name}.csv").exists():
-        return _unstored.on_demand(name).copy()
-    return stored(name)
+__all__ = ["alike", "graph", "load", "recheck", "regenerate", "weights"]
 
 
 def regenerate(name: str) -> None:

@@ -16,11 +16,16 @@ from ..estimators import (
 )
 from ..experiments import run_trials
 from ..stopping import CHECKPOINTS
-from . import _alike, _damping, _triples, moons, readings
-from ._data import settings
+from . import _alike, _damping, moons, readings
+from ._data import TRIPLES, settings, triple_graph
 from ._study import Plan, runner, sweep_columns
 
 _OTHER_DATA = dict.fromkeys(["digits", "moons", "wine", "breast_cancer"], 50)
+_PAPERS_ROWS = {
+    "laplace": LaplaceLearning(),
+    "poisson": PoissonLearning(),
+    "segregation_100": SegregationLearning(stop=100),
+}
 _STOPPED_BY_RULE = {
     "segregation_auto": SegregationLearning(),
     "projection_auto": GradientProjectionLearning(),
@@ -57,7 +62,12 @@ def _share_cases() -> dict[str, int]:
 
 PLANS = {
     **_alike.PLANS,
-    "triples": _triples.PLAN,
+    "triples": Plan(
+        cases=lambda: {f"mnist={triple}": 10 for triple in TRIPLES},
+        rates=(2, 5, 20, 120),
+        run=runner(_PAPERS_ROWS),
+        graph=triple_graph,
+    ),
     "damping": _damping.PLAN,
     **readings.PLANS,
     "moons": moons.PLAN,

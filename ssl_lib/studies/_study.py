@@ -45,7 +45,8 @@ class Plan(NamedTuple):
         return pd.concat(parts, ignore_index=True)
 
 
-def stored(name: str) -> pd.DataFrame:
+def load(name: str) -> pd.DataFrame:
+    """A study: a row for each case, label rate and trial, with accuracies in percent."""
     return pd.read_csv(FOLDER / f"{name}.csv")
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..estimators import GraphLearner, LaplaceLearning, PoissonLearning, SegregationLearning
 from ..experiments.standard import claims
-from ._study import FIRST_SEARCH_DRAW, Plan, runner, stored
+from ._study import FIRST_SEARCH_DRAW, Plan, load, runner
 
 __all__ = ["CLASSES", "FEW", "RATES", "fitted", "methods", "ranking"]
 
@@ -22,7 +22,7 @@ STEPS = (5, 7, 10, 15)
 
 def ranking() -> pd.Series:
     """For each graph and number of steps, the room in the tightest claim; the most comes first."""
-    rows = stored("moons")
+    rows = load("moons")
     room = {}
     for graph, steps in product(GRAPHS, STEPS):
         names = {f"poisson_{steps}": "poisson", f"segregation_{steps}": "segregation"}

@@ -14,10 +14,9 @@ from ..estimators import AutoLearning
 from ..experiments import accuracy, draw_labels
 from ..extensions.trust import TrustWarning
 from ..graphs import Graph
-from ._sets import DESIGN_SETS, HELD_OUT, SHARES, Trial
-from ._study import compared, stored
+from ._sets import SETS, SHARES, Trial
+from ._study import compared, load
 
-SETS = DESIGN_SETS | HELD_OUT
 KEY = ["case", "labels_per_class", "trial"]
 ROUNDS = 4  # of as many new labels as there are classes
 Row = dict[str, float]
@@ -126,7 +125,7 @@ def recheck(name: str, case: str, labels_per_class: int, trial: int) -> str:
     """Compute a stored row of a shipped data set again, and fail if it differs."""
     graph, truth = (SETS | SHARES)[case].load()
     fresh = OURS[name](graph, truth, labels_per_class, trial)
-    row = stored(name).set_index(KEY).loc[case, labels_per_class, trial]
+    row = load(name).set_index(KEY).loc[case, labels_per_class, trial]
     return compared(name, row, pd.Series(fresh), "python -m benchmarks.panel FOLDER")
 
 
@@ -148,11 +147,14 @@ def best_rule() -> str:
     return str(means("picks_rivals").mean().idxmax())
 
 
+def halves() -> pd.Series:
+    """Each data set's half. `AutoLearning` was tuned on "design", and never on "held out"."""
+    return load("panel_sets").set_index("case").half
+
+
 def means(name: str) -> pd.DataFrame:
-    """A study's mean accuracies by half, data set and label rate, in the order of SETS."""
-    rows = stored(name)
-    rows.insert(0, "half", np.where(rows.case.isin(DESIGN_SETS), "design", "held out"))
-    rows = rows.sort_values("case", key=lambda cases: cases.map(list(SETS).index), kind="stable")
+    """A study's mean accuracies by half, data set and label rate, in the order of `halves`."""
+    rows = halves().reset_index().merge(load(name), on="case")
     return (
         rows.groupby(["half", "case", "labels_per_class"], sort=False).mean().drop(columns="trial")
     )

@@ -19,7 +19,7 @@ from ..estimators import GraphLearner, LaplaceLearning, PoissonLearning, Segrega
 from ..experiments import paper_tables, run_trials
 from ..graphs import Graph
 from ._data import class_count, graph, image_count, settings
-from ._study import FIRST_SEARCH_DRAW, Plan, stored, sweep_columns, with_columns
+from ._study import FIRST_SEARCH_DRAW, Plan, load, sweep_columns, with_columns
 
 __all__ = ["Reading", "fitted", "ranking", "sweep_gaps"]
 
@@ -96,7 +96,7 @@ def ranking(study: str, table: int) -> pd.DataFrame:
     The least root-mean-square gap comes first.
     """
     paper = _paper(table)
-    rows = stored(study)
+    rows = load(study)
     rows = rows[rows.labels_per_class.isin(paper.index)]
     if study == "shortlist":
         rows = rows[rows.case.isin(_shortlist(table))]
@@ -119,7 +119,7 @@ def sweep_gaps(table: int) -> pd.Series:
     """For each number of sweeps, the largest gap to the paper's segregation row."""
     reading = _set_up(table)
     paper = _paper(table)
-    rows = stored("sweeps")
+    rows = load("sweeps")
     columns = [f"segregation_{count}" for count in SWEEPS]
     rows = _rescored(rows[rows.case == reading.case], reading.case, reading.scored, columns)
     mean = rows.groupby("labels_per_class")[columns].mean().loc[paper.index]

@@ -298,7 +298,7 @@ def test_a_player_and_a_progress_bar_save_nothing_that_dies_with_the_kernel(lab,
     sources = [
         "from ssl_lib import LaplaceLearning, experiments, graphs, datasets\n"
         "from ssl_lib.book import widgets\n"
-        "widgets.derivatives.show('A caption.', 'A star.', centre=[1, 1.5, 2])",
+        "widgets.squeezed.show('A caption.', 'Three clusters.', gap=[3, 3.5, 4])",
         "X, moon = datasets.make_half_moons(2, 50)\n"
         "methods = {'Laplace': LaplaceLearning()}\n"
         "len(experiments.run_trials(graphs.knn_graph(X), moon, methods, 3, 2, n_jobs=1))",
@@ -324,8 +324,8 @@ def test_a_player_and_a_progress_bar_save_nothing_that_dies_with_the_kernel(lab,
     expect(notebook).not_to_contain_text("trial/s")
 
     slider = notebook.locator(".player input")
-    slider.click()
-    for key, value in {"ArrowRight": "2", "ArrowLeft": "1.5", "ArrowDown": "1"}.items():
+    slider.click()  # in the middle
+    for key, value in {"ArrowRight": "4", "ArrowLeft": "3.5", "ArrowDown": "3"}.items():
         window.keyboard.press(key)
         assert slider.get_attribute("aria-valuetext") == value
 

@@ -41,8 +41,8 @@ def test_without_ipywidgets_a_player_shows_and_live_controls_say_what_to_install
         import sys
         sys.modules["ipywidgets"] = sys.modules["anywidget"] = None
         from ssl_lib.book import widgets
-        widgets.derivatives.show("A caption.", "A star.", centre=[1.5])
-        widgets.derivatives.live()
+        widgets.squeezed.show("A caption.", "Three clusters.", gap=[3])
+        widgets.squeezed.live()
     """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "HTML" in done.stdout

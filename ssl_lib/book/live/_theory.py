@@ -5,7 +5,8 @@ from scipy import sparse
 
 from ... import calculus, projection, segregation
 from ..._types import Weights
-from .. import plots, toys, widgets
+from .. import plots, toys
+from . import _stills
 from ._figure import LiveFigure, pack
 
 
@@ -19,7 +20,7 @@ def spikes(radius: float = 0.08) -> LiveFigure:
     X, y = toys.two_labels(side)
     labelled = [int(np.argmax(y == label)) for label in (0, 1)]
     settings = {"packed": pack(X), "labelled": labelled, "radius": radius}
-    return LiveFigure("theory/spikes.js", settings, widgets.spikes.draw(radius, side))
+    return LiveFigure("theory/spikes.js", settings, _stills.spikes(radius, side))
 
 
 def star(centre: float = 1.5, top: float = 1, left: float = 0) -> LiveFigure:
@@ -27,7 +28,7 @@ def star(centre: float = 1.5, top: float = 1, left: float = 0) -> LiveFigure:
     X, W, _ = toys.star(4)
     values = [centre, top, left, 0, 1]
     settings = {"points": np.rint(X).astype(int).tolist(), "edges": _edges(W), "values": values}
-    return LiveFigure("theory/star.js", settings, widgets.derivatives.draw(centre, top, left))
+    return LiveFigure("theory/star.js", settings, _stills.derivatives(centre, top, left))
 
 
 def path(front: int = 2) -> LiveFigure:
@@ -52,8 +53,7 @@ def pitchfork(epsilon: float = 1 / 64) -> LiveFigure:
     """The rounds of penalization on the 4-cycle, beside its solutions."""
     _, W, y = toys.four_cycle()
     settings = {"edges": _edges(W), "y": y.tolist(), "epsilon": epsilon}
-    still = widgets.bifurcation.draw(epsilon, "simultaneous")
-    return LiveFigure("theory/pitchfork.js", settings, still)
+    return LiveFigure("theory/pitchfork.js", settings, _stills.bifurcation(epsilon))
 
 
 def spider(heights: tuple[float, float, float] = (0.95, 0.15, 0.2)) -> LiveFigure:

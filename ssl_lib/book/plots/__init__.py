@@ -1,6 +1,5 @@
 """The book's figures. They serve the chapters, and are not part of the stable interface."""
 
-from ..._compat import retired as _retired
 from .curves import against_steps, chart, lines, side_by_side, strips
 from .nodes import (
     edges,
@@ -16,9 +15,7 @@ from .nodes import (
 from .panel import confidences, shortfalls
 from .style import canvas, colours
 
-__getattr__ = _retired.forward(__name__, "plots", "against_paper", "spread")
 __all__ = [
-    "against_paper",
     "against_steps",
     "canvas",
     "chart",
@@ -34,7 +31,6 @@ __all__ = [
     "side_by_side",
     "small_graphs",
     "spider",
-    "spread",
     "strips",
     "surfaces",
     "territories",

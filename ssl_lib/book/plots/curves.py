@@ -7,10 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..._compat import retired as _retired
 from .style import CLASS_COLOURS, LINE_COLOURS, MARKERS, canvas
-
-__getattr__ = _retired.forward(__name__, "plots", "against_paper", "spread")
 
 _MARKS = 12  # about so many markers on a long line
 LIMIT_GAP = 6  # the limit is drawn at so many times the last number of steps

@@ -1,4 +1,4 @@
-"""The explorers of §1 to §4, which draw the stills of the live figures."""
+"""The still pictures that stand in for the live figures of §1 to §4."""
 
 from itertools import islice
 
@@ -10,11 +10,9 @@ from ... import baselines, calculus, penalization
 from ...graphs import epsilon_graph
 from .. import plots, toys
 from ..plots.style import LINE_COLOURS
-from ._control import Control
-from ._explorer import Explorer
 
 
-def _spikes(radius: float, side: int) -> Figure:
+def spikes(radius: float, side: int) -> Figure:
     X, y = toys.two_labels(side)
     W = epsilon_graph(X, radius)
     heights = {
@@ -24,14 +22,7 @@ def _spikes(radius: float, side: int) -> Figure:
     return plots.surfaces(X, y, heights, columns=2)
 
 
-spikes = Explorer(
-    _spikes,
-    radius=Control("radius r", [0.08, 0.12, 0.16, 0.2, 0.3, 0.4], 0.08),
-    side=Control("points a side", [20, 25, 30, 35], 25),
-)
-
-
-def _derivatives(centre: float, top: float, left: float) -> Figure:
+def derivatives(centre: float, top: float, left: float) -> Figure:
     X, W, _ = toys.star(4)
     u = np.array([centre, top, left, 0.0, 1.0])
     figure, axes = plots.canvas(2, height=3.3, aspect="equal")
@@ -57,16 +48,8 @@ def _derivatives(centre: float, top: float, left: float) -> Figure:
     return figure
 
 
-_HEIGHTS = [-1, -0.5, 0, 0.5, 1, 1.5, 2]
-derivatives = Explorer(
-    _derivatives,
-    centre=Control("f at the centre", _HEIGHTS, 1.5),
-    top=Control("f at the top", _HEIGHTS, 1),
-    left=Control("f on the left", _HEIGHTS, 0),
-)
-
-
-def _bifurcation(epsilon: float, update: str) -> Figure:
+def bifurcation(epsilon: float) -> Figure:
+    update = "simultaneous"
     _, W, y = toys.four_cycle()
     rounds = islice(penalization.iterates(W, y, epsilon, update), 31)
     at_top = [u[1] for u in rounds]
@@ -83,10 +66,3 @@ def _bifurcation(epsilon: float, update: str) -> Figure:
     right.set(xscale="log", xlim=(0.001, 1.5), xlabel="ε", title="Solutions at the top node")
     right.legend(loc="lower right", fontsize=9, handlelength=1.2)
     return figure
-
-
-bifurcation = Explorer(
-    _bifurcation,
-    epsilon=Control("ε", [0.002, 0.01, 0.02, 0.03, 0.04, 0.1, 1], 0.01),
-    update=Control("update", penalization.UPDATES, "simultaneous"),
-)

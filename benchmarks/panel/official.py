@@ -1,0 +1,89 @@
+"""Readers of the public benchmarks that come with official splits."""
+
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy.io import loadmat
+
+from ssl_lib import Graph
+from ssl_lib._types import UNLABELLED, Array
+from ssl_lib.datasets import load_network
+from ssl_lib.studies._sets import Data, Trial, graph_of
+
+Splits = list[list[tuple[Array, Array]]]  # for each number of labels: the labelled and test rows
+PLANETOID_LABELS = 20  # a class; they are the first nodes
+
+
+class OfficialSet(NamedTuple):
+    """A data set that is used whole, and whose splits take the place of random draws."""
+
+    kind: str
+    read: Callable[[], Data]
+    splits: Callable[[], Splits]
+
+    def load(self) -> tuple[Graph, Array]:
+        data, truth = self.read()
+        _, classes = np.unique(truth, return_inverse=True)
+        return graph_of(data, self.kind), classes
+
+    def trials(self, truth: Array, rates: Iterable[int] = ()) -> Iterator[Trial]:
+        """Every split, whatever the `rates`. Its own rate is the mean number of labels a class."""
+        for splits in self.splits():
+            rate = round(np.mean([len(labelled) for labelled, _ in splits]) / (truth.max() + 1))
+            for number, (labelled, test) in enumerate(splits):
+                y = np.full(len(truth), UNLABELLED)
+                y[labelled] = truth[labelled]
+                yield Trial(rate, number, y, test)
+
+
+def chapelle(folder: Path, number: int, kind: str) -> OfficialSet:
+    """A set of Chapelle, Schölkopf and Zien (2006)."""
+
+    def read() -> Data:
+        content = loadmat(folder / "chapelle" / f"data{number}.mat", spmatrix=False)
+        return content["X"], content["y"].ravel()
+
+    def splits() -> Splits:
+        found = []
+        for labels in (10, 100):
+            content = loadmat(folder / "chapelle" / f"splits{number}-labeled{labels}.mat")
+            # MATLAB counts from 1.
+            found.append(list(zip(content["idxLabs"] - 1, content["idxUnls"] - 1, strict=True)))
+        return found
+
+    return OfficialSet(kind, read, splits)
+
+
+def planetoid(folder: Path, name: str) -> OfficialSet:
+    """A whole citation network. A paper without a topic gets the first, as it is in no split."""
+
+    def read() -> Data:
+        graph, topic = load_network(folder, name)
+        return graph, topic.replace(UNLABELLED, 0).to_numpy()
+
+    def splits() -> Splits:
+        _, topic = read()
+        labelled = np.arange(PLANETOID_LABELS * (topic.max() + 1))
+        return [[(labelled, np.loadtxt(folder / f"ind.{name}.test.index", int))]]
+
+    return OfficialSet("network", read, splits)
+
+
+def heterophilous(file: Path) -> OfficialSet:
+    """A network of Platonov and others (2023), whose edges mostly join different classes."""
+
+    def read() -> Data:
+        with np.load(file) as content:
+            truth = content["node_labels"]
+            features = content["node_features"]
+            return Graph.from_edges(content["edges"], range(len(truth)), features=features), truth
+
+    def splits() -> Splits:
+        """The rows for validation stay unlabelled."""
+        with np.load(file) as content:
+            masks = zip(content["train_masks"], content["test_masks"], strict=True)
+        return [[(np.flatnonzero(train), np.flatnonzero(test)) for train, test in masks]]
+
+    return OfficialSet("network", read, splits)

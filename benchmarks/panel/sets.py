@@ -1,0 +1,98 @@
+"""All the data sets of the panel, with the readers of those that are not shipped."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from sklearn.preprocessing import scale
+
+from ssl_lib import Graph
+from ssl_lib._types import Array
+from ssl_lib.datasets import load_mnist, load_network
+from ssl_lib.studies._data import first_of_each
+from ssl_lib.studies._sets import SETS, SHARES, Data, DataSet, largest_component, tfidf
+
+from .official import OfficialSet, chapelle, heterophilous, planetoid
+
+
+def data_sets(folder: Path) -> dict[str, DataSet | OfficialSet]:
+    """The data sets by name. Each reads its files in the folder only when it is loaded."""
+    reuters = partial(_texts, folder / "reuters-r8-train.tab")
+    news = partial(_texts, folder / "20newsgroups-test.tab")
+    return {
+        **SETS,
+        **SHARES,
+        "Fashion, pixels": DataSet("images", lambda: _fashion(folder, 2000, ratio=1), draws=10),
+        "Fashion, 30 to 1": DataSet("images", lambda: _fashion(folder, 3000, ratio=30)),
+        "satellite": DataSet("table", lambda: _table(folder / "Satellite.rda")),
+        "diabetes": DataSet("table", lambda: _table(folder / "PimaIndiansDiabetes.rda")),
+        "DNA": DataSet("table", lambda: _table(folder / "DNA.rda"), draws=10),
+        "vehicles": DataSet("table", lambda: _table(folder / "Vehicle.rda")),
+        "letters": DataSet("table", lambda: _table(folder / "LetterRecognition.rda"), draws=10),
+        "sonar": DataSet("table", lambda: _table(folder / "Sonar.rda")),
+        "Reuters, TF-IDF": DataSet("text", lambda: reuters(embedded=False)),
+        "Reuters, MiniLM": DataSet("text", lambda: reuters(embedded=True)),
+        "newsgroups, TF-IDF": DataSet("text", lambda: news(embedded=False), draws=10),
+        "newsgroups, MiniLM": DataSet("text", lambda: news(embedded=True), draws=10),
+        "Banking77, MiniLM": DataSet("text", lambda: _questions(folder), draws=5),
+        "Cora": DataSet("network", lambda: _citations(folder, "cora")),
+        "Cora, benchmark": DataSet("network", lambda: _citations(folder, "cora"), draws=100),
+        "Citeseer": DataSet("network", lambda: _citations(folder, "citeseer")),
+        "Digit1": chapelle(folder, 1, "images"),
+        "USPS": chapelle(folder, 2, "images"),
+        "BCI": chapelle(folder, 4, "table"),
+        "g241c": chapelle(folder, 5, "table"),
+        "COIL": chapelle(folder, 6, "images"),
+        "g241d": chapelle(folder, 7, "table"),
+        "Text": chapelle(folder, 9, "text"),
+        "Cora, with words": planetoid(folder, "cora"),
+        "Citeseer, with words": planetoid(folder, "citeseer"),
+        "Texas": heterophilous(folder / "texas.npz"),
+        "actor": heterophilous(folder / "actor.npz"),
+        "squirrel": heterophilous(folder / "squirrel_filtered.npz"),
+    }
+
+
+def _fashion(folder: Path, most: int, ratio: float) -> Data:
+    X, truth = load_mnist(path=folder / "fashion-mnist")
+    keep = first_of_each(truth, range(10), most, ratio)
+    return X[keep], truth[keep]
+
+
+def _table(file: Path) -> Data:
+    import rdata  # only the `benchmarks` extra has it
+
+    table = rdata.read_rda(file, default_encoding="ascii")[file.stem]
+    kinds = table.select_dtypes("category").iloc[:, -1]
+    columns = table.drop(columns=kinds.name)
+    is_binary = columns.select_dtypes("number").empty
+    return columns.to_numpy(float) if is_binary else scale(columns), kinds
+
+
+def _texts(file: Path, *, embedded: bool) -> Data:
+    table = pd.read_csv(file, sep="\t", skiprows=[1, 2], keep_default_na=False)
+    if embedded:
+        return np.load(file.with_suffix(".npy")).astype(np.float32), table.Category
+    return tfidf(table.Text), table.Category
+
+
+def _questions(folder: Path) -> Data:
+    files = [folder / "banking77" / f"{part}.csv" for part in ("train", "test")]
+    X = np.vstack([np.load(file.with_suffix(".npy")) for file in files])
+    return X.astype(np.float32), pd.concat(map(pd.read_csv, files)).category
+
+
+def _citations(folder: Path, name: str) -> Data:
+    """The largest component of the papers that have a topic."""
+    if (folder / name).is_dir():  # lists of edges and labels
+        graph, topic = load_network(folder / name)
+    else:  # Planetoid's files
+        graph, topic = load_network(folder, name)
+    graph, topic = _part(graph, topic.to_numpy(), topic.to_numpy() >= 0)
+    return _part(graph, topic, largest_component(graph))
+
+
+def _part(graph: Graph, truth: Array, kept: Array) -> Data:
+    """These nodes of a network, without any features."""
+    return Graph.from_weights(graph.weights[kept][:, kept]), truth[kept]
