@@ -27,7 +27,8 @@ UNLIKE_THE_TEXT = "Your result differs from the book's"
 
 
 def setup() -> None:
-    """Apply the book's style to figures and printed arrays."""
+    """Apply the book's style to figures and printed arrays, in place of the reader's own."""
+    mpl.rcdefaults()
     set_matplotlib_formats("png", bbox_inches=None, metadata={"Software": None})
     mpl.rcParams.update(SETTINGS)
     np.set_printoptions(precision=4, suppress=True, legacy="1.25")
