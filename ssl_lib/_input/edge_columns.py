@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .csv_files import plain
+from .._tables.csv_files import plain
 from .messages import listed, warn
 from .names import numbers_of
 

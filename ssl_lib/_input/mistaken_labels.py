@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from .._solvers import ram
+from .._tables import cells
 from .._types import UNLABELLED, Array, Weights
-from . import cells, spellings
+from . import spellings
 from .labels import WRAPPED, column
 from .messages import listed, warn
 

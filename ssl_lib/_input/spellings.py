@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator
 
-from . import cells, encodings
+from .._tables import cells, encodings
 
 _UNSEEN = ("Cc", "Cf")  # Unicode's categories of characters with no width
 _LATIN_ACCENTS = range(0x300, 0x370)  # in other scripts, such a mark makes another word

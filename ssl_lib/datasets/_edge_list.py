@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._input.messages import listed
 from .._input.names import mismatches
-from .._input.node_table import Table
+from .._tables.node_table import Table
 from . import _names
 
 _ENDS = ["source", "target"]

@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Callable, Collection, Container
 from typing import Any
 
-from .._input import cells, spellings
-from .._input.node_table import Table
+from .._input import spellings
+from .._tables import cells
+from .._tables.node_table import Table
 from .._types import UNLABELLED
 
 Place = Callable[[str], str | None]  # a name's file and line, to begin a message with

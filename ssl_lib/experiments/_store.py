@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from .._input import cells, csv_files, encodings
+from .._tables import cells, csv_files, encodings
 from ._draws import DRAWN, Key
 from ._settings import METRIC, Record, Settings, replace
 

@@ -6,7 +6,7 @@ import re
 
 import pandas as pd
 
-from .._input import cells, csv_files, encodings
+from .._tables import cells, csv_files, encodings
 from ._document import OURS, Answer, lacks, our_places
 
 _LINE_END = re.compile(r"(\r\n?|\n)?\Z")

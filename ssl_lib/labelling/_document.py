@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 import pandas as pd
 
-from .._input.csv_files import plain
+from .._tables.csv_files import plain
 
 PREDICTED = "predicted"
 CONFIDENCE = "confidence"

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from .._input import cells
-from .._input.node_table import Table
+from .._tables import cells
+from .._tables.node_table import Table
 
 _ENDS = ["source", "target"]
 

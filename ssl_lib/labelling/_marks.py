@@ -5,7 +5,7 @@ from unicodedata import normalize
 
 import pandas as pd
 
-from .._input import cells
+from .._tables import cells
 
 CHECK = "check"
 # How programs write a gap. Where the column has true blanks, these may be classes.

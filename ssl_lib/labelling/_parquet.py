@@ -4,7 +4,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import parquet
 
-from .._input.cells import as_text
+from .._tables.cells import as_text
 from ._document import OURS, Answer, lacks, our_places, places_of
 
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from .._input import cells
-from .._input.csv_files import plain
+from .._tables import cells
+from .._tables.csv_files import plain
 from ._csv import CsvFile
 from ._document import Document, lacks, places_of
 

@@ -15,7 +15,7 @@ from lxml import etree
 from openpyxl import load_workbook
 from openpyxl.utils import coordinate_to_tuple, get_column_letter
 
-from .._input.cells import as_text
+from .._tables.cells import as_text
 from ._document import OURS, Answer, lacks, our_places, places_of
 
 _HEADER_WITHIN = 100  # rows, as a title or notes may stand above it

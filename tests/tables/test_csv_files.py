@@ -2,7 +2,8 @@
 
 import pytest
 
-from ssl_lib._input import cells, csv_files, spellings
+from ssl_lib._input import spellings
+from ssl_lib._tables import cells, csv_files
 
 
 def read(text, encoding="utf-8"):
