@@ -8,11 +8,11 @@ from typing import Any, NoReturn
 
 from .datasets import load_mnist
 from .experiments import beside_paper, paper_tables, run_trials, table_methods
-from .experiments.standard import NEAR, gaps
 from .graphs import knn_graph
 from .labelling import KINDS, label_file
 from .studies import alike
 from .studies.readings import fitted
+from .studies.standard import NEAR, gaps
 
 
 class _Parser(argparse.ArgumentParser):

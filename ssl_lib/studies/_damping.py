@@ -9,11 +9,11 @@ from .._types import Array, Weights
 from ..calculus import boundary_data, degree
 from ..estimators import SegregationLearning
 from ..experiments import accuracy
-from ..experiments.sweeps import follow
 from ..stopping import CHECKPOINTS, dampings, normalised_cut
 from ._alike import STANDARD
 from ._data import TRIPLES
 from ._study import Plan, runner
+from .sweeps import follow
 
 SMALL = 5000  # nodes; a smaller graph is followed for longer, as the moons improve for longer
 LONGER = (1448, 2048, 2896, 4096, 5793, 8192)

@@ -13,9 +13,9 @@ from .._types import Array, Weights
 from ..datasets import DATA
 from ..estimators import GraphLearner
 from ..experiments import draw_labels, run_trials
-from ..experiments.sweeps import follow
 from ..graphs import Graph
 from ._data import graph
+from .sweeps import follow
 
 FOLDER = DATA / "studies"
 FIRST_SEARCH_DRAW = 1000  # choices are made on the draws from here on, and reported on those from 0

@@ -6,8 +6,8 @@ from itertools import product
 import pandas as pd
 
 from ..estimators import GraphLearner, LaplaceLearning, PoissonLearning, SegregationLearning
-from ..experiments.standard import claims
 from ._study import FIRST_SEARCH_DRAW, Plan, load, runner
+from .standard import claims
 
 __all__ = ["CLASSES", "FEW", "RATES", "fitted", "methods", "ranking"]
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 from scipy import stats
 
-from ._tables import paper_tables
+from ..experiments import paper_tables
 
 NEAR = 2  # points: a printed value is reproduced if our mean is this near
 CLOSE = 5  # points: two methods are close within this gap; further behind, one is poor

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from ssl_lib.experiments import paper_tables
-from ssl_lib.experiments.standard import claims, gaps, interval, tally
+from ssl_lib.studies.standard import claims, gaps, interval, tally
 
 
 def trials(wobble=0.0, **means):

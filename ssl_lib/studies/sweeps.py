@@ -8,8 +8,8 @@ import pandas as pd
 from .._solvers.fronts import Fronts
 from .._types import Array, Weights
 from ..calculus import laplacian
+from ..experiments import accuracy
 from ..stopping import normalised_cut
-from ._trials import accuracy
 
 
 def follow(
