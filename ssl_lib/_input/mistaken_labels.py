@@ -23,23 +23,16 @@ _MOSTLY_NULL = 5  # the nulls are over this many times all other rows
 _MOSTLY_ZERO = 10  # the rows of 0 are over this many times those of -1 and +1
 _LIKE_MINUS_ONE = 3  # the rows of +1 are under this many times those of -1
 
-_SURELY_FITS = 2**26  # bytes, for which the machine is not asked
-_GIGABYTE = 1e9
-
 
 def check_room(n_rows: int, n_classes: int, copies: int) -> None:
     """Refuse work that holds so many `copies` of a table of rows by classes, if they cannot fit."""
     needed = copies * n_rows * n_classes * np.dtype(np.float64).itemsize
-    if needed <= _SURELY_FITS:
-        return
-    available = ram.available()
-    if needed > available:
-        raise ValueError(
-            f"y has {n_classes:,} classes, and a score for each of them in {n_rows:,} rows takes "
-            f"at least {needed / _GIGABYTE:,.1f} GB of memory, where {available / _GIGABYTE:,.1f} "
-            "GB are free. Check that y holds classes, and not identifiers or measurements. If it "
-            "does, use fewer rows or classes."
-        )
+    ram.check_memory(
+        needed,
+        f"y has {n_classes:,} classes, and a score for each of them in {n_rows:,} rows",
+        "Check that y holds classes, and not identifiers or measurements. If it does, use fewer "
+        "rows or classes.",
+    )
 
 
 def warn_of_classes(y: Any, classes: Array, codes: Array) -> bool:

@@ -21,7 +21,8 @@ def checked_graph(W: Any) -> Weights:
     """W as a CSR matrix with no stored zeros, if it is symmetric and has no negative weight."""
     if hasattr(W, "cache"):
         return W
-    is_csr = sparse.issparse(W) and W.format == "csr"
+    # The kernels need each edge stored once, in sorted rows.
+    is_csr = sparse.issparse(W) and W.format == "csr" and W.has_canonical_format
     if not (is_csr and W.data.min(initial=1) > 0 and W.data.max(initial=1) < math.inf):
         W = check_weights(W)
     if W.shape[0] != W.shape[1]:

@@ -1,61 +1,48 @@
 """How much memory this process may still take."""
 
+import sys
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 import psutil
 
 # Linux limits a container's memory through control groups, which it shows as folders.
 GROUPS = Path("/sys/fs/cgroup")
 OWN_GROUPS = Path("/proc/self/cgroup")
+LIMIT_FILES = {"": "memory.max", "memory": "memory.limit_in_bytes"}  # by folder, in both versions
+SURELY_FITS = 2**26  # bytes, for which the machine is not asked
 
 
-class _Layout(NamedTuple):
-    """Where one version of the control groups keeps its figures."""
-
-    folder: str
-    limit_file: str
-    usage_file: str
-    idle_cache_key: str  # in memory.stat; this part of the usage is given back on demand
-
-
-_LAYOUTS = [
-    _Layout("", "memory.max", "memory.current", "inactive_file"),
-    _Layout("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
-]
+def check_memory(needed: float, what: str, remedy: str) -> None:
+    """Refuse at once a job that needs more bytes than are free."""
+    if needed > SURELY_FITS and needed > (free := available()):
+        raise ValueError(
+            f"{what} needs about {needed / 1e9:,.1f} GB of memory, but {free / 1e9:,.1f} GB are "
+            f"free. {remedy}"
+        )
 
 
 def available() -> int:
-    """Bytes: the least that the machine, or any container around the process, has left."""
-    least = psutil.virtual_memory().available
-    for group in _enclosing_groups():
-        for layout in _LAYOUTS:
-            folder = GROUPS / layout.folder / group
-            limit = _read_number(folder / layout.limit_file)
-            if limit is None:
-                continue
-            usage = _read_number(folder / layout.usage_file) or 0
-            idle_cache = _read_number(folder / "memory.stat", layout.idle_cache_key) or 0
-            least = min(least, limit - max(usage - idle_cache, 0))
-    return max(int(least), 0)
+    """Bytes: the least that the machine, a container and the process's own limits leave."""
+    room = [psutil.virtual_memory().available]
+    if sys.platform == "linux":
+        process = psutil.Process()
+        used = process.memory_info()
+        for kind, taken in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
+            limit, _ = process.rlimit(kind)
+            if limit != psutil.RLIM_INFINITY:
+                room.append(limit - taken)
+        room += [limit - used.rss for limit in _container_limits()]
+    return max(min(room), 0)
 
 
-def _enclosing_groups() -> set[Path]:
-    """The relative paths of this process's control groups, and of all those above them."""
-    groups = {Path()}
+def _container_limits() -> Iterator[int]:
+    """The limits of this process's control groups, and of all the groups above them."""
     with suppress(OSError):
         for line in OWN_GROUPS.read_text().splitlines():  # number:controllers:/path
             own = Path(line.split(":", 2)[-1].lstrip("/"))
-            groups |= {own, *own.parents}
-    return groups
-
-
-def _read_number(path: Path, key: str | None = None) -> int | None:
-    """The number that follows `key` in a file, or else its first word. None if there is none."""
-    try:
-        words = path.read_text().split()
-        position = 0 if key is None else words.index(key) + 1
-        return int(words[position])
-    except (OSError, ValueError, IndexError):  # no such group, or a limit of "max"
-        return None
+            for group in (own, *own.parents):
+                for folder, name in LIMIT_FILES.items():
+                    with suppress(OSError, ValueError):  # no such group, or a limit of "max"
+                        yield int((GROUPS / folder / group / name).read_text())

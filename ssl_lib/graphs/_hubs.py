@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from .._input.messages import listed, warn
+from .._solvers.ram import check_memory
 from .._types import Array
 from ._neighbors import Near
 from ._spaces import Points, Space
 
+BYTES_AN_ENTRY = 64  # a weight and its column, in the copies that a fit holds at once
 NO_HUBS = np.empty(0, np.int32)
 ROUNDS = 3  # with the first hubs gone, the next in line may take their place
 CLOSE = 0.79999  # of the median radius; a lattice could meet a round share exactly
@@ -47,6 +49,9 @@ def _are_hubs(near: Near, k: int) -> Array:
 
 def neighbours(space: Space, k: int, names: Any = None) -> tuple[Near, Array]:
     """The neighbours of the rows `space.candidates(hubs)` among themselves, and the hubs."""
+    n_distinct = len(space.copies.distinct)
+    needed = n_distinct * min(int(k), n_distinct) * BYTES_AN_ENTRY
+    check_memory(needed, f"With n_neighbors={k}, the graph", "Pass a smaller n_neighbors.")
     hubs = NO_HUBS
     for attempt in range(ROUNDS + 1):
         rows = space.candidates(hubs)

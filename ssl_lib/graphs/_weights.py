@@ -14,11 +14,12 @@ from .._input.tables import column_names
 from .._solvers import ram
 from .._solvers.threads import stoppable
 from .._types import Array, Weights
-from ._hubs import neighbours
+from ._hubs import BYTES_AN_ENTRY, neighbours
 from ._neighbors import Near
 from ._spaces import Points, Space
 
-_BYTES_AN_ENTRY = 64  # a weight and its column, in the copies that a fit holds at once
+_USE_KNN = 'Use affinity="knn" (knn_graph), which keeps only a few edges for each point.'
+_LOWER_RADIUS = 'Pass a smaller radius, or use affinity="knn" (knn_graph).'
 _REACH = 1 + 1e-9  # a pair at exactly the radius stays joined, whatever the rounding
 _EXPONENT_ERROR = 4  # over a distance's: it is a ratio of two squares
 _MEDIAN = 0.5
@@ -224,7 +225,8 @@ def gaussian(space: Space, sigma: float) -> Weights:
 
 def epsilon(space: Space, radius: float) -> Weights:
     reach = max(radius * _REACH, radius + space.slack(radius))
-    _refuse_if_too_large(space.count_within(reach), "epsilon")
+    needed = space.count_within(reach) * BYTES_AN_ENTRY
+    ram.check_memory(needed, f"With radius={radius:g}, the graph", _LOWER_RADIUS)
     return _within(space, reach, np.ones_like)
 
 
@@ -248,15 +250,5 @@ def _within(space: Space, reach: float, weight: Callable[[Array], Array]) -> Wei
 
 
 def refuse_if_too_dense(space: Space) -> None:
-    _refuse_if_too_large(space.count_within(np.inf), "Gaussian")
-
-
-def _refuse_if_too_large(entries: int, kind: str) -> None:
-    needed = entries * _BYTES_AN_ENTRY
-    free = ram.available()
-    if needed > free:
-        raise ValueError(
-            f"This {kind} graph has about {entries:.1e} entries and needs {needed / 1e9:.0f} GB "
-            f'of memory, but {free / 1e9:.0f} GB are free. Use affinity="knn" (knn_graph), '
-            "which keeps only a few edges for each point."
-        )
+    needed = space.count_within(np.inf) * BYTES_AN_ENTRY
+    ram.check_memory(needed, 'With affinity="gaussian", the graph joins all pairs and', _USE_KNN)

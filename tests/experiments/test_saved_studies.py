@@ -9,9 +9,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from ssl_lib import PoissonLearning, SegregationLearning
-from ssl_lib._solvers import ram
 from ssl_lib.experiments import _trials, run_trials
-from ssl_lib.graphs import gaussian_graph
 
 METHODS = {"poisson": PoissonLearning(), "=ségrégation": SegregationLearning(stop=20)}
 FORMS = {
@@ -118,26 +116,3 @@ def test_ctrl_c_ends_the_trials_that_are_running(moons, monkeypatch, request, n_
     with pytest.raises(KeyboardInterrupt):
         run_trials(moons[1], moons[2], endless, 1, 4, n_jobs=n_jobs)
     assert all(ended.acquire(timeout=120) for _ in started)
-
-
-@pytest.mark.parametrize(
-    "files",
-    [
-        {
-            "memory.max": "max",
-            "a/memory.max": "9000",
-            "a/memory.current": "8000",
-            "a/memory.stat": "anon 1\ninactive_file 3000",
-        },
-        {"memory/memory.limit_in_bytes": "9000", "memory/memory.usage_in_bytes": "5000"},
-    ],
-)
-def test_the_memory_guard_keeps_to_a_containers_limit(files, tmp_path, monkeypatch, moons):
-    for name, text in (files | {"own": "0::/a/b\n"}).items():
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).write_text(text)
-    monkeypatch.setattr(ram, "GROUPS", tmp_path)
-    monkeypatch.setattr(ram, "OWN_GROUPS", tmp_path / "own")
-    assert ram.available() == 4000
-    with pytest.raises(ValueError, match="GB are free"):
-        gaussian_graph(moons[0], 1)

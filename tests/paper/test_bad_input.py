@@ -112,6 +112,15 @@ def test_any_form_of_matrix_will_do(form):
     assert np.allclose(u[:, 0], [1, 0.75, 0.5, 0.25, 0])
 
 
+@pytest.mark.parametrize("name", [name for name in taking("W", "y") if name.endswith("solve")])
+def test_an_edge_that_is_stored_twice_counts_with_its_sum(name):
+    twice = sparse.csr_array((np.ones(8), [1, 0, 2, 2, 1, 1, 3, 2], [0, 1, 4, 7, 8]))
+    for function in (name, "baselines.laplace"):
+        expected = call(function, W=weights({(1, 2): 2, (2, 1): 2}))
+        assert np.allclose(call(function, W=twice).u, expected.u)
+    assert twice.nnz == 8
+
+
 def test_what_has_a_right_answer_is_not_refused():
     harmonic = call("baselines.laplace").u
     assert np.allclose(call("baselines.laplace", W=weights({(0, 1): 1 + 1e-9})).u, harmonic)
