@@ -7,6 +7,8 @@ time counting class sizes, so this study compiles that count. The labels are the
 `python -m benchmarks` times the published code and checks it against these rows.
 """
 
+from pathlib import Path
+
 import graphlearning
 import numba
 import numpy as np
@@ -15,11 +17,10 @@ from scipy import sparse
 from ssl_lib._types import Array, Weights
 from ssl_lib.datasets import load_mnist
 from ssl_lib.experiments import accuracy, draw_labels
-from ssl_lib.experiments._settings import Settings
-from ssl_lib.experiments._store import RowStore
+from ssl_lib.experiments._rows import RowFile
 from ssl_lib.graphs import knn_graph
 
-PATH = "data/studies/poisson_mbo.csv"
+PATH = Path("data/studies/poisson_mbo.csv")
 # The published code's settings for steering the classes' sizes.
 MAX_STEPS = 10_000
 STEP = 0.1
@@ -68,15 +69,15 @@ def main() -> None:
     X, digit = load_mnist()
     W = knn_graph(X)
     shares = np.bincount(digit) / len(digit)
-    method = {"class": "graphlearning.ssl.poisson_mbo", "class_priors": "the true shares"}
-    store = RowStore(PATH, ["poisson_mbo"], Settings({"method poisson_mbo": method}))
+    rows = RowFile(PATH, ["labels_per_class", "trial"], ["poisson_mbo"])
+    done = rows.column("poisson_mbo")
     for trial in range(50):
         for labels_per_class in range(1, 6):
             key = (labels_per_class, trial)
-            if not store.rows.get(key):
+            if key not in done:
                 y = draw_labels(digit, labels_per_class, trial)
                 labels = poisson_mbo(W, y, shares, quick=True)
-                store.add(key, {"poisson_mbo": accuracy(labels, digit, y)})
+                rows.add(key, {"poisson_mbo": accuracy(labels, digit, y)})
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from ssl_lib import baselines, calculus, penalization, projection, segregation
 from ssl_lib._types import Array, Solution, Weights
 from ssl_lib.estimators._base import Fitted
 from ssl_lib.experiments import paper_tables
+from ssl_lib.experiments._study import Outcome
 
 Function = Callable[..., Any]
 
@@ -53,9 +54,9 @@ def _no_solver(_: Function, model: Any, graph: Any, y: Array, classes: Array) ->
     return Fitted(calculus.boundary_data(y), codes, y < 0, 0, {})
 
 
-def _printed_values(_: Function, study: Any, key: tuple[int, int]) -> Any:
+def _printed_values(_: Function, study: Any, key: tuple[int, int], names: list[str]) -> Any:
     printed = paper_tables().loc[key[0]]
-    return key, {name: printed[name.partition("_")[0]] for name in study.todo[key]}
+    return key, {name: Outcome(printed[name.partition("_")[0]], []) for name in names}
 
 
 def _twice_the_sweeps(run: Function, reading: Any, *args: Any, **options: Any) -> Any:
@@ -69,8 +70,8 @@ BREAKAGES = [
              "half_moons", "few alike many"),
     Breakage("no estimator solves anything", "estimators.GraphLearner._label", _no_solver,
              "mnist", "many"),
-    Breakage("the trials copy the paper's values", "experiments._trials._trial", _printed_values,
-             "mnist", "few alike values"),
+    Breakage("the trials copy the paper's values", "experiments._study.Study.trial",
+             _printed_values, "mnist", "few alike values"),
     Breakage("a reading sweeps twice as often", "studies.readings._run", _twice_the_sweeps,
              "fitted", "values"),
 

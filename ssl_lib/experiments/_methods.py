@@ -12,10 +12,8 @@ from sklearn.pipeline import Pipeline
 
 from .._input.labels import decode
 from .._types import UNLABELLED, Array
-from ..estimators import AutoLearning, FunctionLearning, GraphLearner
+from ..estimators import FunctionLearning, GraphLearner
 from ..graphs import Graph
-from ._fingerprint import Fingerprint, fingerprint, is_own
-from ._settings import of_estimator
 
 _EXAMPLE = '{"mine": f, "poisson": PoissonLearning()}'
 
@@ -40,82 +38,46 @@ def checked(methods: Any, taken: tuple[str, ...]) -> dict[str, Any]:
     return found
 
 
-def needs_features(method: Any) -> bool:
-    return not isinstance(method, GraphLearner)
+def fit(method: Any, graph: Graph, features: Any, classes: Array, y: Array) -> tuple[Array, Any]:
+    """Every node's index among the classes, or -1, from those in y; and the fitted estimator."""
+    if isinstance(method, GraphLearner):
+        model = copy(method).fit(graph, pd.Series(decode(classes, y), graph.names))
+        return pd.Index(classes).get_indexer(model.transduction_), model
 
-
-def parameters(method: Any, graph: Graph, *, defaults: bool = False) -> dict[str, Any]:
-    """The method's parameters, or what a file means that was written before it had them."""
-    if needs_features(method):  # whose parameters are in its fingerprint
-        return {"class": type(method).__name__}
-    found = of_estimator(method, defaults=defaults)
-    if isinstance(method, AutoLearning):
-        found["use_features"] = not defaults and bool(method.use_features) and _features_of(graph)
-    return found
-
-
-def _features_of(graph: Graph) -> bool | str:
-    """Whether it has features. Those that its edges do not stand for are known by a digest."""
-    if graph.node_features is not None:
-        return str(*fingerprint(graph.node_features).values())
-    return not graph.links.by_node  # reading `features` would copy them all
-
-
-def code(method: Any, features: Any) -> Fingerprint | None:
-    """The fingerprint of a method, unless it is one of this library's."""
-    if needs_features(method):
-        return fingerprint(method) | {"the features": str(*fingerprint(features).values())}
-    if type(method) is FunctionLearning:
-        return fingerprint(method.function)
-    return fingerprint(method) if is_own(type(method)) else None
-
-
-def label(method: Any, graph: Graph, features: Any, classes: Array, y: Array) -> Array:
-    """Every node's index among the classes, or -1, from those of the labelled nodes in y."""
-    if needs_features(method):
-        return _label_features(clone(method, safe=False), features, y)
-    if not isinstance(method, FunctionLearning):
-        return np.asarray(copy(method).fit(graph, _named(y, graph)).transduction_)
-    # With the caller's own classes, so that the function may answer in those.
-    model = copy(method).fit(graph, _named(decode(classes, y), graph))
-    return np.asarray(pd.Index(classes).get_indexer(model.transduction_))
-
-
-def _named(y: Array, graph: Graph) -> Any:
-    """y, with the nodes' names wherever a fit would doubt its order."""
-    return pd.Series(y, graph.names) if graph.stray_order else y
-
-
-def _label_features(estimator: Any, features: Any, y: Array) -> Array:
-    estimator.fit(features.copy(), y.copy())  # which may work in place
-    last = estimator[-1] if isinstance(estimator, Pipeline) else estimator
-    if UNLABELLED in getattr(last, "classes_", [UNLABELLED]) and not hasattr(last, "transduction_"):
-        raise ValueError(
-            f"{type(last).__name__} is not semi-supervised: it does not take -1 for an unlabelled "
-            "row. To fit a classifier on the labelled rows alone, pass "
-            "SelfTrainingClassifier(classifier, max_iter=0)."
-        )
-    _check_distributions(last)
-    labels = np.array(getattr(last, "transduction_", y))
+    estimator = clone(method, safe=False)
+    parts = estimator.get_params().values() if hasattr(estimator, "get_params") else []
+    # Our own steps may have priors that name the classes. Others take no -1 among strings.
+    if not any(isinstance(part, GraphLearner) for part in parts):
+        classes = np.arange(len(classes))
+    estimator.fit(features.copy(), decode(classes, y))  # a copy, as it may work in place
+    model = estimator[-1] if isinstance(estimator, Pipeline) else estimator
+    _check_fit(model)
+    labels = np.array(getattr(model, "transduction_", decode(classes, y)))
     if labels.shape != y.shape:
         raise ValueError(f"It gave labels of shape {labels.shape}. They must be {y.shape}.")
     unsure = labels == UNLABELLED  # as self-training leaves some
     if unsure.any() and hasattr(estimator, "predict"):
         labels[unsure] = np.asarray(estimator.predict(features.copy()))[unsure]
-    if not np.isin(labels, [UNLABELLED, *np.unique(y)]).all():
+    codes = pd.Index(classes).get_indexer(labels)
+    if not np.isin(codes[labels != UNLABELLED], y[y != UNLABELLED]).all():
         raise ValueError("It gave labels that are not among those of y. Return classes of y.")
-    return labels.astype(int)
+    return codes, model
 
 
-def _check_distributions(estimator: Any) -> None:
-    """scikit-learn gives the first class to a row without scores, and says nothing."""
-    scores = np.asarray(getattr(estimator, "label_distributions_", [[1]]))
+def _check_fit(model: Any) -> None:
+    """Notice a scikit-learn estimator that has failed, and said nothing."""
+    name = type(model).__name__
+    took_the_mark = UNLABELLED in getattr(model, "classes_", [UNLABELLED])
+    if took_the_mark and not hasattr(model, "transduction_"):
+        raise ValueError(
+            f"{name} is not semi-supervised: it does not take -1 for an unlabelled row. To fit a "
+            "classifier on the labelled rows alone, pass "
+            "SelfTrainingClassifier(classifier, max_iter=0)."
+        )
+    scores = np.asarray(getattr(model, "label_distributions_", [[1]]))
     remedy = 'Use a wider kernel, such as a smaller gamma or kernel="knn".'
     if not np.isfinite(scores).all():
-        raise ValueError(f"{type(estimator).__name__} gave scores that are not finite. {remedy}")
+        raise ValueError(f"{name} gave scores that are not finite. {remedy}")
     if np.mean(~scores.any(axis=1)) > 0.5:
-        warnings.warn(
-            f"{type(estimator).__name__} reaches under half of the rows, and gives the others its "
-            f"first class. {remedy}",
-            stacklevel=2,
-        )
+        message = f"{name} reaches under half of the rows, and gives the others its first class."
+        warnings.warn(f"{message} {remedy}", stacklevel=2)

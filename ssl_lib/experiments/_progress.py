@@ -6,6 +6,11 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from tqdm import tqdm
+from tqdm.std import TqdmDefaultWriteLock
+
+from .._solvers import forks
+
+forks.wait_for(TqdmDefaultWriteLock.th_lock)  # held while any progress bar is drawn
 
 
 class _CellOutput:

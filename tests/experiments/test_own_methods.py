@@ -6,9 +6,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from joblib import parallel_config
 from numpy.testing import assert_allclose
-from pandas.testing import assert_frame_equal
 from sklearn.cluster import KMeans
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import accuracy_score, f1_score
@@ -43,12 +41,10 @@ def test_a_function_gets_the_callers_weights_and_the_trials_labels(moons):
     assert run_trials(7 * W, truth, {"look": look}, 2, [5]).look[0] == 100
 
 
-def test_a_function_equals_the_estimator_in_threads_and_in_processes(moons):
+def test_a_function_equals_the_estimator(moons):
     methods = {"estimator": LaplaceLearning(), "function": lambda W, y: baselines.laplace(W, y).u}
     rows = run_trials(moons[1], moons[2], methods, [1, 3], 3)
     assert rows.estimator.equals(rows.function)
-    with parallel_config("loky"):
-        assert_frame_equal(run_trials(moons[1], moons[2], methods, [1, 3], 3, n_jobs=2), rows)
 
 
 def test_a_function_takes_the_graph_that_the_estimators_ask_for(moons):

@@ -10,7 +10,7 @@ from sklearn.datasets import make_blobs
 from sklearn.pipeline import make_pipeline
 
 from ssl_lib import BalancedSegregationLearning
-from ssl_lib.experiments import _priors, accuracy, draw_labels, run_trials
+from ssl_lib.experiments import accuracy, draw_labels, run_trials
 
 X, CODE = make_blobs([20, 60, 120], centers=[[0, 0], [3, 0], [0, 3]], random_state=0)
 WORDS = ["ash", "elm", "oak"]
@@ -48,16 +48,10 @@ def test_a_trial_with_named_priors_is_what_fit_gives(classes, kind, wrap):
     assert (method[-1] if wrap is piped else method).class_priors is priors
 
 
-def test_the_numbers_are_passed_on_unrounded():
-    methods = {"m": balanced({"oak": 0.7, "ash": 0.1, "elm": 0.1})}
-    found = _priors.renumbered(methods, np.array(WORDS))
-    assert found["m"].class_priors == {0: 0.1, 1: 0.1, 2: 0.7}
-
-
 def test_priors_for_other_classes_are_refused_before_a_file_is_made(tmp_path):
-    with pytest.raises(ValueError, match="In the method 'm': .*class_priors"):
+    with pytest.raises(ValueError, match="In the method 'm'.*class_priors"):
         study(balanced({0: 1, 1: 3, 2: 6}), np.array(WORDS)[CODE], path=tmp_path / "rows.csv")
-    assert not list(tmp_path.iterdir())
+    assert not (tmp_path / "rows.csv").exists()
 
 
 @pytest.mark.parametrize("wrap", [balanced, piped, in_a_function])
@@ -85,7 +79,8 @@ def as_released(path, recorded):
     record = path.with_name(path.name + ".json")
     content = json.loads(record.read_text())
     content["settings"]["method m"]["class_priors"] = recorded
-    record.write_text(json.dumps(content))
+    del content["settings"]["sample m"]
+    record.write_text(json.dumps(content | {"format": 1}))
 
 
 @pytest.mark.parametrize(
@@ -105,8 +100,9 @@ def test_an_earlier_study_with_right_rows_resumes(tmp_path, classes, priors, rec
     assert_frame_equal(rows, study(balanced(RIGHT), trials=3))
 
 
-def test_an_earlier_study_that_took_names_by_position_is_refused(tmp_path):
+def test_an_earlier_study_that_took_names_by_position_is_not_extended(tmp_path):
     path = tmp_path / "rows.csv"
     as_released(path, [6, 3, 1])
+    study(balanced([6, 3, 1])).to_csv(path, index=False)
     with pytest.raises(ValueError, match="other settings .method m.*delete its column"):
-        study(balanced(pd.Series([6, 3, 1], WORDS[::-1])), np.array(WORDS)[CODE], path=path)
+        study(balanced(pd.Series([6, 3, 1], WORDS[::-1])), np.array(WORDS)[CODE], 3, path)

@@ -13,6 +13,7 @@ from pandas.testing import assert_frame_equal
 from support import ROOT
 
 from ssl_lib import AutoLearning, PoissonLearning
+from ssl_lib.baselines import laplace
 from ssl_lib.datasets import make_half_moons
 from ssl_lib.experiments import run_trials, summarise_trials, table_methods
 from ssl_lib.graphs import knn_graph
@@ -85,3 +86,26 @@ def test_a_study_whose_tied_rows_now_give_another_graph_stays_readable(copied, n
         run_trials(*data, {"poisson": PoissonLearning()}, 1, 8, path=path)
     assert path.read_bytes() == (FOLDER / name).read_bytes()
     assert summarise_trials(pd.read_csv(path)).trials.item() >= 4
+
+
+def test_a_changed_function_of_a_release_is_read_but_not_extended(copied):
+    path = copied("567d06d/study_functions.csv")
+    study = THIRD["functions"] | {"methods": {"centred": laplace}, "path": path}
+    with pytest.warns(UserWarning, match="read as it is"):
+        assert run_trials(**study).centred.equals(read(path).centred)
+    with pytest.raises(ValueError, match="method centred.*cannot be reproduced"):
+        run_trials(**study | {"trials": 3})
+
+
+def test_results_that_a_spreadsheet_rounded_are_still_reproduced(copied):
+    path = copied("567d06d/study_functions.csv")
+    rounded = read(path).round(2)
+    rounded.to_csv(path, index=False)
+    rows = run_trials(**THIRD["functions"] | {"trials": 3}, path=path)
+    assert_frame_equal(rows[rows.trial < 2].reset_index(drop=True), rounded)
+
+
+def test_a_releases_metric_must_be_confirmed_by_one_of_its_methods(copied):
+    study = THIRD["label_sets"] | {"methods": {"new": laplace}}
+    with pytest.raises(ValueError, match="metric that cannot be compared"):
+        run_trials(**study, path=copied("567d06d/study_label_sets.csv"))

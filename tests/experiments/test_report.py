@@ -1,6 +1,7 @@
 """The table and the figure of a study."""
 
 import io
+import tomllib
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 from matplotlib import pyplot
 from numpy.testing import assert_allclose
 from scipy import stats
+from support import ROOT
 
 from ssl_lib.experiments import plot_trials, summarise_trials
 
@@ -71,3 +73,9 @@ def test_label_sets_can_be_pooled_or_stand_alone(rows):
     assert summarise_trials(own).se.isna().all()
     for form in (own, own.assign(labels="all")):
         plot_trials(form).savefig(io.BytesIO(), format="png")
+
+
+def test_a_plain_install_writes_the_table_as_latex(rows):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    assert any(name.startswith("jinja2") for name in project["dependencies"])  # which pandas needs
+    assert r"difference\_se" in summarise_trials(rows).to_latex(escape=True)
