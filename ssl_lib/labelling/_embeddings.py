@@ -5,7 +5,8 @@ import json
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
+from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,7 @@ def embed(texts: list[str], model: str, progress: bool = False) -> Array:
         new = {key: text for key, text in zip(keys, texts, strict=True) if key not in found}
         if new:
             encoder = _Encoder(model)
+            cache.open()  # only now, so that a failed download leaves nothing
             with tqdm(desc="Embedding", total=len(new), unit=" texts", disable=not progress) as bar:
                 for batch in _batches(new):
                     vectors = encoder([new[key] for key in batch])
@@ -51,12 +53,19 @@ class _Cache:
 
     def __init__(self, model: str) -> None:
         if Path(model).is_dir():  # whose files may change
-            files = sorted(Path(model).resolve().rglob("*.onnx"))
+            files = sorted(Path(model).resolve().rglob("*"))
+            files = [file for file in files if file.suffix in (".onnx", ".json")]
             model = str([(str(file), file.stat().st_mtime_ns) for file in files])
         root = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
         name = hashlib.sha256(model.encode()).hexdigest()[:16]
-        self.path = root / "ssl_lib" / f"embeddings-1-{name}.sqlite"
+        # Files of version 1 may hold vectors that were made without the model's settings.
+        self.path = root / "ssl_lib" / f"embeddings-2-{name}.sqlite"
         self.base: sqlite3.Connection | None = None
+        if os.path.exists(self.path):
+            self.open()
+
+    def open(self) -> None:
+        self.close()
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
             self.base = sqlite3.connect(self.path)
@@ -100,11 +109,14 @@ class _Encoder:
     """A model in the layout of sentence-transformers, from a folder or from Hugging Face."""
 
     def __init__(self, model: str) -> None:
+        is_quiet = _opt_out("ORT_DISABLE_TELEMETRY")
         try:
             import onnxruntime
             from tokenizers import Tokenizer
         except ImportError:
             raise ValueError('--model needs an extra. In a clone: pip install ".[model]"') from None
+        if is_quiet:  # for Windows, and for a program that has loaded it already
+            onnxruntime.disable_telemetry_events()
         sources = [model]
         if model.startswith(_EXPORTS[0]) and not Path(model).is_dir():
             sources.append(model.replace(*_EXPORTS, 1))
@@ -143,16 +155,39 @@ class _Encoder:
         return pooled.astype(np.float32)
 
 
-def _fetch(model: str, name: str) -> Path | None:
+def _opt_out(variable: str) -> bool:
+    """Turn a library's telemetry off before it loads, unless the user has set this variable."""
+    os.environ[variable] = os.environ.get(variable) or "1"
+    return os.environ[variable] == "1"
+
+
+def _fetch(model: str, name: str, strict: bool = False) -> Path | None:
+    """None if the model lacks the file. A failed download is the same, unless `strict`."""
     if Path(model).is_dir():
         return Path(model, name) if Path(model, name).is_file() else None
-    from huggingface_hub import hf_hub_download
+    is_quiet = _opt_out("HF_HUB_DISABLE_TELEMETRY")
+    import huggingface_hub as hub
+    from huggingface_hub import constants, errors
 
-    with suppress(Exception):  # a missing file and a lost connection come in many kinds
-        return Path(hf_hub_download(model, name))
-    return None
+    constants.HF_HUB_DISABLE_TELEMETRY |= is_quiet  # in case it was loaded before
+    try:
+        return Path(hub.hf_hub_download(model, name))
+    except Exception as error:  # a lost connection comes in many kinds
+        if isinstance(error, errors.LocalEntryNotFoundError):  # which wraps a mirror's answer too
+            answer = getattr(error.__cause__, "response", None)
+            is_absent = getattr(answer, "status_code", None) == HTTPStatus.NOT_FOUND
+        else:
+            is_absent = isinstance(error, errors.EntryNotFoundError)
+        if is_absent or not strict:
+            return None
+        if hub.try_to_load_from_cache(model, name) is hub._CACHED_NO_EXIST:  # as found earlier
+            return None
+        raise OSError(
+            f"{name} of the model {model!r} could not be fetched. Check the connection, and run "
+            "this again."
+        ) from error
 
 
 def _settings(model: str, name: str) -> dict[str, Any]:
-    file = _fetch(model, name)
+    file = _fetch(model, name, strict=True)
     return json.loads(file.read_text("utf-8")) if file else {}
