@@ -30,16 +30,18 @@ def _digits(text: str) -> list[int]:
 def _add_label(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("file", metavar="FILE", help="CSV, TSV, xlsx or Parquet")
-    add("--label", required=True, metavar="COLUMN", help="its blank cells are the rows to label")
+    add("--label", required=True, metavar="COLUMN", help="the column that you type labels in")
     add("--output", required=True, metavar="FILE", help="the file with the answers; may be FILE")
-    add("--ask", type=int, default=10, metavar="N", help="rows to ask for (default: 10)")
-    add("--check", type=int, default=0, metavar="N", help="random rows, to measure the accuracy")
-    add("--skip", default="skip", metavar="WORD", help="marks a row to pass over (default: skip)")
+    add("--ask", type=int, metavar="N", help="rows to ask for (default: 10)")
+    add("--check", type=int, metavar="N", help="random rows, to measure the accuracy")
+    add("--skip", metavar="WORD", help="marks a row to pass over (default: skip)")
     add("--model", metavar="NAME", help="for texts, such as sentence-transformers/all-MiniLM-L6-v2")
     add("--edges", metavar="FILE", help="links between the rows: source, target, perhaps weight")
     add("--node", metavar="COLUMN", help="has the names that --edges uses")
-    add("--sheet", metavar="NAME", help="of a workbook")
-    add("--day-first", action="store_true", help="01/02/2024 is in February")
+    add("--sheet", metavar="NAME", help="the Excel sheet to read")
+    add("--day-first", action="store_true", default=None, help="01/02/2024 is in February")
+    add("--confirm", nargs="+", action="extend", metavar="LABEL", help="these labels are no typos")
+    add("--forget", action="store_true", help="drop the flags remembered from the earlier round")
     for kind in KINDS:
         words = "leave these out" if kind == "ignore" else f"read these as {kind}"
         add(f"--{kind}", nargs="+", action="extend", default=[], metavar="COLUMN", help=words)
@@ -49,7 +51,8 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = _Parser(prog="ssl-lib")
     commands = parser.add_subparsers(dest="command", required=True)
     words = "predict the blank cells of a spreadsheet's column, and ask for the rows to label next"
-    _add_label(commands.add_parser("label", help=words, description=words))
+    later = "A later round remembers the optional flags, from a file *.ssl-lib.json beside FILE."
+    _add_label(commands.add_parser("label", help=words, description=words, epilog=later))
     command = commands.add_parser("reproduce", help="print both MNIST tables beside the paper's")
     add = command.add_argument
     add("--trials", type=int, default=100, help="draws at each label rate (default: 100)")
@@ -137,7 +140,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         (_label if options.command == "label" else _reproduce)(options)
     except (ValueError, OSError) as error:
-        _Parser().error(str(error))
+        _Parser().error(" ".join([str(error), *getattr(error, "__notes__", [])]))
     except MemoryError:
         _Parser().error("The memory is full. Use fewer rows or columns, or close other programs.")
     except KeyboardInterrupt:

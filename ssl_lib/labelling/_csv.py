@@ -13,6 +13,8 @@ _LINE_END = re.compile(r"(\r\n?|\n)?\Z")
 
 
 class CsvFile:
+    name: str | None = None
+
     def __init__(self, content: bytes, label: str) -> None:
         try:
             sheet = csv_files.read(content, [label])
@@ -46,7 +48,9 @@ class CsvFile:
         records = zip(self.sheet.records, self.sheet.lines, strict=True)
         for number, (record, line) in enumerate(records, self.first):
             if number == self.first:
-                parts.append(self._changed(record, line, dict(zip(places, OURS, strict=True))))
+                names = dict(zip(places, OURS, strict=True))
+                new = {at: name for at, name in names.items() if at >= len(self.header)}
+                parts.append(self._changed(record, line, new) if new else record)
             elif number in answers or any(map(str.strip, line[min(places) :])):
                 texts = _as_texts(answers.get(number, Answer()), labels, decimal)
                 parts.append(self._changed(record, line, dict(zip(places, texts, strict=True))))

@@ -1,8 +1,6 @@
 """What the three formats share: cells as text, and a way to write them back with new columns."""
 
-import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple, Protocol
 
 import pandas as pd
@@ -24,6 +22,7 @@ class Answer(NamedTuple):
 
 
 class Document(Protocol):
+    name: str | None  # of the sheet, in a workbook
     header: list[str]  # as wide as the widest row
     cells: pd.DataFrame  # texts, with the rows' numbers as the user sees them, and columns from 0
     separator: str  # which hints at the decimal mark
@@ -61,24 +60,3 @@ def lacks(name: str, found: Sequence[str]) -> ValueError:
         f"There is no column {name!r}, but {shown or 'nothing'}. Check its spelling, or add it, "
         "with blank cells."
     )
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """Write a file so that no moment has half of it, and a failure leaves the old one."""
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
-    try:
-        with draft.open("wb") as file:
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(target)
-    except OSError as error:
-        raise OSError(
-            f"{path} cannot be written ({error.strerror}). Close it in other programs, or choose "
-            "another --output."
-        ) from None
-    finally:
-        draft.unlink(missing_ok=True)

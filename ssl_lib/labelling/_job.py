@@ -3,26 +3,28 @@
 import os
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from .._input.checks import check_choice, check_count
+from .._input.checks import check_choice
 from .._input.messages import listed, warn
 from .._input.mistaken_labels import check_room
 from .._solvers import status
 from ..extensions.trust import TrustWarning
 from ..graphs import Graph, as_scaled
 from ..progress import shown
-from . import _columns, _edges, _marks, _round, _sheet
+from . import _columns, _edges, _edits, _marks, _record, _round, _settings, _sheet, _typos
 from ._columns import Column
-from ._document import LABEL_NEXT, Answer, Document, our_places, places_of, write_whole
+from ._document import LABEL_NEXT, Answer, Document, our_places, places_of
 from ._embeddings import embed
 from ._features import Embed, prepared
-from ._summary import Summary
+from ._summary import REMEMBERED, Summary
+from ._writing import check_place, content_of, keep_copy, write_whole
 
 _SUREST_GUESS = 0.99  # or it would be rounded to the 1 of a given label
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
@@ -37,17 +39,23 @@ def label_file(
     model: str | None = None,
     edges: str | os.PathLike[str] | None = None,
     node: str | None = None,
-    ask: int = 10,
-    check: int = 0,
-    skip: str = "skip",
+    ask: int | None = None,
+    check: int | None = None,
+    skip: str | None = None,
     sheet: str | None = None,
-    day_first: bool = False,
+    day_first: bool | None = None,
+    confirm: Sequence[str] | None = None,
+    forget: bool = False,
     progress: bool = False,
 ) -> Summary:
     """Predict the blank cells of one column, and write the file again with the answers.
 
-    The output gains the columns ``predicted``, ``confidence`` and ``label_next``. Fill in the
-    labels that the last one asks for, and call this again on the output.
+    The output gains the columns ``predicted``, ``confidence`` and ``label_next``. The last one
+    marks the rows to label next. Type their labels in the column `label`, and call this again on
+    the output. Anything else that was typed is kept, or raises a ``ValueError``.
+
+    The settings from `columns` to `confirm` are stored beside the output, in a file whose name ends
+    in ``.ssl-lib.json``. A later round uses the stored value of each one that is None.
 
     Parameters
     ----------
@@ -57,7 +65,7 @@ def label_file(
         The column of labels. All its cells may be blank.
     output : path
         It may be `file` itself. Any other file is replaced only if it is an earlier output, and
-        has no label that `file` lacks.
+        holds nothing that `file` lacks.
     columns : dict, optional
         For any column, how to read it: "number", "category", "date", "text" or "ignore".
     model : str, optional
@@ -67,17 +75,23 @@ def label_file(
         A CSV file of links between the rows, with ``source``, ``target`` and perhaps ``weight``.
     node : str, optional
         The column with the names that `edges` uses. By default, the one that has them all.
-    ask : int
+    ask : int, default 10
         How many rows to ask for. They are numbered in ``label_next``, the most useful first.
-    check : int
+    check : int, default 0
         How many random rows to mark "check" in all. Once they are labelled, each round reports the
         accuracy of a fit that has not seen them.
-    skip : str
+    skip : str, default "skip"
         The word, in place of a label, for a row that is not to be asked for again.
     sheet : str, optional
-        The sheet of a workbook. By default, the first that has the column `label`.
-    day_first : bool
+        The sheet of a workbook. By default that of the earlier round, or else the first that has
+        the column `label`.
+    day_first : bool, default False
         Whether 01/02/2024 is in February, where no other date in its column tells.
+    confirm : list of str, optional
+        Labels that are classes of their own. Any other label that occurs once and nearly equals
+        another class is taken for a typo, and raises a ``ValueError``.
+    forget : bool
+        Whether to drop the settings of the earlier round.
     progress : bool
         Whether to show progress bars.
 
@@ -85,55 +99,115 @@ def label_file(
     -------
     Summary
         Print it. Its attributes are `columns`, `classes`, `suspects`, `asked`, `to_check`,
-        `accuracy` and `warnings`, with the rows numbered as in a spreadsheet.
+        `accuracy`, `warnings` and `remembered`, with the rows numbered as in a spreadsheet.
     """
     file = Path(file).expanduser()
     output = Path(output).expanduser()
-    check_count("ask", ask, least=0)
-    check_count("check", check, least=0)
-    if not skip.strip():
-        raise ValueError("--skip is blank, as the rows to label are. Give it a word.")
-    if node and not edges:
-        raise ValueError("--node has no use without --edges. Give both, or neither.")
     _sheet.check_same_format(file, output)
+    check_place(output)
+    flags = {
+        "columns": columns,
+        "model": model and os.fspath(model),
+        "edges": edges and os.fspath(edges),
+        "node": node,
+        "sheet": sheet,
+        "day_first": day_first,
+        "skip": skip,
+        "confirm": [confirm] if isinstance(confirm, str) else confirm,
+        "ask": ask,
+        "check": check,
+    }
+    given = {name: value for name, value in flags.items() if value is not None}
 
     line = shown() if progress else nullcontext()
     with warnings.catch_warnings(record=True, action="always") as caught, line:
         status.begin("Reading")
-        document = _sheet.opened(file, label, sheet)
+        seen = {path: content_of(path) for path in (file, output)}
+        last = None if forget else _record.load(_record.path_of(file))
+        document = _sheet.opened(file, label, sheet, last and last.settings.get("sheet"))
         place, table = _own_table(document, label)
+        earlier = _edits.earlier_round(document, file)
+        kept = earlier.record.settings if earlier.record and not forget else {}
+        remembered = _settings.recalled(kept, given, document, label, _record.path_of(file).parent)
+        settings = _settings.merged(remembered, given)
+        skip = settings["skip"]
+
+        _edits.check_our_columns(document, earlier, label, skip)
+        is_sure = earlier.is_sure or not seen[output]
+        if seen[output] and not output.samefile(file):
+            is_sure = _edits.check_replaceable(document, file, output, label, skip)
         marks = _marks.read(table.pop(place), _asked(document)[table.index], skip)
         check_room(len(table), marks.labels.nunique(), copies=1)
-        _check_nothing_is_lost(document, file, output, label, sheet)
+        _typos.check(marks.labels, skip, settings["confirm"])
         doubts = document.doubts + marks.doubts
+        if _edits.is_output(document) and not (earlier.record or forget):
+            doubts.append(
+                f"No file *{_record.SUFFIX} fits this one, so the earlier round's flags are not "
+                "known. If it had any, such as --model, run this again with them."
+            )
+        elif not forget and (record := earlier.record or _record.load(_record.path_of(output))):
+            doubts += _settings.dropped(record.settings, settings, document.header)
 
         status.begin("Preparing the columns")
-        kinds = _kinds(columns or {}, document.header, table)
-        links = None
-        if edges:
-            named = [_sheet.place_of(node, document.header)] if node else table.columns
-            names = {
-                document.header[at]: document.cells[at][table.index].str.strip() for at in named
-            }
-            links, node = _edges.read(Path(edges).expanduser(), names, doubts)
-        read = []
-        for at in table:
-            name = document.header[at]
-            column = _columns.read(name, table[at], kinds.get(at), document.separator, day_first)
-            read.append(column if at in kinds else _unless_no_feature(column, marks, node))
-        vectors = partial(embed, model=model, progress=progress) if model else None
-        graph = _graph(read, table.index, links, vectors)
+        try:
+            read, graph = _prepare(document, table, marks, settings, doubts, progress)
+        except (ValueError, OSError) as error:
+            if _settings.as_flags(remembered):  # the cause may be a flag that was not typed now
+                error.add_note(REMEMBERED.format(_settings.as_flags(remembered)))
+            raise
+        played = _round.play(graph, marks, settings["ask"], settings["check"])
 
-        played = _round.play(graph, marks, ask, check)
         status.begin("Writing")
-        decimal = _decimal(read, document.separator)
-        write_whole(output, document.render(_answers(played, marks, skip), place, decimal))
+        answers = _answers(played, marks, skip)
+        content = document.render(answers, place, _decimal(read, document.separator))
+        if not is_sure:
+            copy = keep_copy(output, seen[output] or b"").name
+            doubts.append(f"In case you typed in our three columns, the old file is now {copy}.")
+        # As with a copy, a new output is no more public than its input.
+        write_whole(output, content, output, seen, mode=file.stat().st_mode & 0o666 | 0o600)
+        path = _record.path_of(output)
+        record = _record.Record(
+            _settings.stored(settings, path.parent),
+            _edits.source_of(file, output),
+            _record.checksum(content),
+            *_record.written(document, table.columns, place, answers),
+        )
+        try:
+            write_whole(path, record.as_bytes(), output, {})
+        except OSError:
+            doubts.append(f"{path.name} cannot be written, so repeat the flags in the next round.")
 
     doubts += [doubt for column in read if column.kind != "ignore" for doubt in column.doubts]
     doubts += [
         _in_short(warning) for warning in caught if issubclass(warning.category, UserWarning)
     ]
-    return _summary(output, read, marks, played, list(dict.fromkeys(doubts)))
+    return _summary(output, document.header[place], read, marks, played, doubts, remembered)
+
+
+def _prepare(
+    document: Document,
+    table: pd.DataFrame,
+    marks: _marks.Marks,
+    settings: dict[str, Any],
+    doubts: list[str],
+    progress: bool,
+) -> tuple[list[Column], Graph]:
+    kinds = _kinds(settings["columns"], document.header, table)
+    node = settings["node"]
+    links = None
+    if settings["edges"]:
+        named = [_sheet.place_of(node, document.header)] if node else table.columns
+        names = {document.header[at]: document.cells[at][table.index].str.strip() for at in named}
+        links, node = _edges.read(Path(settings["edges"]).expanduser(), names, doubts)
+    day_first = settings["day_first"]
+    read = []
+    for at in table:
+        name = document.header[at]
+        column = _columns.read(name, table[at], kinds.get(at), document.separator, day_first)
+        read.append(column if at in kinds else _unless_no_feature(column, marks, node))
+    model = settings["model"]
+    vectors = partial(embed, model=model, progress=progress) if model else None
+    return read, _graph(read, table.index, links, vectors)
 
 
 def _own_table(document: Document, label: str) -> tuple[int, pd.DataFrame]:
@@ -154,35 +228,6 @@ def _asked(document: Document) -> pd.Series:
     for place in places_of(LABEL_NEXT, document.header):
         return document.cells[place].str.strip()
     return pd.Series("", document.cells.index)
-
-
-def _check_nothing_is_lost(
-    document: Document, file: Path, output: Path, label: str, sheet: str | None
-) -> None:
-    """The first command, if it is run again, must not wipe out what was typed in its output."""
-    if output.is_dir():
-        raise OSError(f"{output} is a folder. Give --output the name of a file.")
-    if not output.parent.is_dir():
-        raise OSError(f"There is no folder {output.parent}. Make it, or choose another --output.")
-    if not output.exists() or output.samefile(file) or not output.stat().st_size:
-        return
-    try:
-        earlier = _sheet.opened(output, label, sheet)
-    except ValueError:
-        earlier = None
-    if earlier is None or not places_of(LABEL_NEXT, earlier.header):
-        raise ValueError(
-            f"{output} exists, and is no earlier output. Delete it, or choose another."
-        )
-    old, new = (
-        one.cells[_sheet.place_of(label, one.header)].str.strip() for one in (earlier, document)
-    )
-    lost = old[(old != "") & (old != new.reindex(old.index))]
-    if len(lost):
-        raise ValueError(
-            f"{output} has the label {lost.iloc[0]!r} in row {lost.index[0]}, which {file} lacks. "
-            f"Run this on {output} itself to go on, or delete it."
-        )
 
 
 def _kinds(columns: Mapping[str, str], header: list[str], table: pd.DataFrame) -> dict[int, str]:
@@ -256,10 +301,12 @@ def _in_short(warning: warnings.WarningMessage) -> str:
 
 def _summary(
     output: Path,
+    label: str,
     columns: list[Column],
     marks: _marks.Marks,
     played: _round.Round,
     doubts: list[str],
+    remembered: dict[str, Any],
 ) -> Summary:
     told = [(column.kind, column.remark) for column in columns]
     guessed = played.guesses.label[marks.labels[played.guesses.index].isna()]
@@ -273,5 +320,7 @@ def _summary(
         played.asked.tolist(),
         played.to_check[marks.labels[played.to_check].isna()].tolist(),
         played.accuracy,
-        doubts,
+        list(dict.fromkeys(doubts)),
+        label,
+        _settings.as_flags(remembered),
     )

@@ -1,5 +1,7 @@
 """A Parquet file, whose columns keep their types."""
 
+from typing import Any
+
 import pandas as pd
 import pyarrow as pa
 from pyarrow import parquet
@@ -7,13 +9,21 @@ from pyarrow import parquet
 from .._tables.cells import as_text
 from ._document import OURS, Answer, lacks, our_places, places_of
 
+# Arrow cannot pick rows from these types.
+_WITHOUT_VIEWS = {"string_view": pa.large_string(), "binary_view": pa.large_binary()}
+
 
 class ParquetFile:
+    name: str | None = None
     separator = ","
 
     def __init__(self, content: bytes, label: str) -> None:
         try:
+            schema = parquet.read_metadata(pa.BufferReader(content)).schema
+            self.has_int96 = any(column.physical_type == "INT96" for column in schema)
             self.table = parquet.read_table(pa.BufferReader(content))
+            if self.has_int96:
+                self.table = _with_far_dates(self.table, content)
         except (pa.ArrowException, OSError) as error:
             raise ValueError(f"The Parquet file is damaged ({error}). Save it again.") from None
         self.header = self.table.column_names
@@ -26,14 +36,16 @@ class ParquetFile:
                 self.doubts.append(f"{field.name!r} holds lists; give each number its own column.")
                 texts[place] = [""] * len(self.table)
             else:
-                texts[place] = [as_text(value) for value in self.table[place].to_pylist()]
+                texts[place] = [as_text(value) for value in _values(self.table[place])]
         self.cells = pd.DataFrame(texts, range(1, len(self.table) + 1), dtype=object)
 
     def render(self, answers: dict[int, Answer], label: int, decimal: str) -> bytes:
         rows = [answers.get(number, Answer()) for number in self.cells.index]
         likes = pa.array([row.like and row.like - 1 for row in rows], pa.int64())
+        labels = self.table[label]
+        plain = _WITHOUT_VIEWS.get(str(labels.type), labels.type)
         columns = [
-            self.table[label].take(likes),
+            labels.cast(plain).take(likes).cast(labels.type),
             pa.array([row.confidence for row in rows], pa.float64()),
             pa.array([row.label_next and str(row.label_next) for row in rows], pa.string()),
         ]
@@ -44,5 +56,30 @@ class ParquetFile:
             else:
                 table = table.append_column(name, column)
         output = pa.BufferOutputStream()
-        parquet.write_table(table, output)
+        parquet.write_table(table, output, use_deprecated_int96_timestamps=self.has_int96)
         return bytes(output.getvalue())
+
+
+def _with_far_dates(table: pa.Table, content: bytes) -> pa.Table:
+    """Arrow reads the INT96 times of Spark in nanoseconds, which overflow beyond the year 2262."""
+    coarse = parquet.read_table(pa.BufferReader(content), coerce_int96_timestamp_unit="us")
+    for place, field in enumerate(table.schema):
+        try:
+            coarse[place].cast(field.type)
+        except pa.ArrowInvalid:
+            if pa.types.is_timestamp(field.type):
+                ns, us = (t[place].drop_null().cast("int64").to_numpy() for t in (table, coarse))
+                if (ns != 1000 * us).any():  # both sides overflow alike
+                    raise ValueError(
+                        f"The column {field.name!r} has both far-off dates and nanoseconds, which "
+                        "cannot be written back. Round it to microseconds."
+                    ) from None
+            table = table.set_column(place, coarse.field(place), coarse[place])
+    return table
+
+
+def _values(column: pa.ChunkedArray) -> Any:
+    try:
+        return column.to_pylist()
+    except (OverflowError, ValueError):  # a date or a time that Python cannot hold
+        return column.cast(pa.string()).to_pylist()

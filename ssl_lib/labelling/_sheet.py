@@ -16,7 +16,7 @@ _OTHERS = (b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")  # old or locked workbooks
 _SUFFIXES = {".xlsx": _ARCHIVE, ".xlsm": _ARCHIVE, ".parquet": _PARQUET, ".pq": _PARQUET}
 
 
-def opened(path: Path, label: str, sheet: str | None) -> Document:
+def opened(path: Path, label: str, sheet: str | None, last_sheet: str | None = None) -> Document:
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -29,7 +29,7 @@ def opened(path: Path, label: str, sheet: str | None) -> Document:
         if content.startswith(_ARCHIVE):
             from ._xlsx import Workbook
 
-            return Workbook(content, label, sheet)
+            return Workbook(content, label, sheet, last_sheet)
         if content.startswith(_PARQUET):
             from ._parquet import ParquetFile
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..estimators import Accuracy
 
+REMEMBERED = "Remembered from the earlier round (--forget drops them): {}"
 _MOST_CLASSES = 20
 _MOST_SUSPECTS = 10
 _MOST_COLUMNS = 30  # beyond these, columns that were read alike share a line
@@ -27,9 +28,13 @@ class Summary:
     to_check: list[int]  # those that still lack their label
     accuracy: Accuracy | None
     warnings: list[str]
+    label: str  # the name of the column to type in
+    remembered: str  # the flags that were taken from the earlier round
 
     def __repr__(self) -> str:
         parts = [self._columns(), self._classes(), self._suspects()]
+        if self.remembered:
+            parts.insert(0, _shown(REMEMBERED.format(self.remembered), None))
         if self.accuracy:
             parts.append(f"Accuracy: {self.accuracy}.")
         parts += ["\n".join(_wrapped(f"Warning: {warning}") for warning in self.warnings)]
@@ -59,14 +64,13 @@ class Summary:
         return _table("Given labels that look wrong", lines, len(self.suspects))
 
     def _next_steps(self) -> str:
-        steps = [f"Wrote {_shown(self.output.name, None)}."]
-        wanted = [f"the {len(self.asked)} numbered"] if self.asked else []
-        wanted += [f"the {len(self.to_check)} marked 'check'"] if self.to_check else []
+        wrote = f"Wrote {_shown(self.output.name, None)}."
+        wanted = [f"{len(self.asked)} with a number"] if self.asked else []
+        wanted += [f"{len(self.to_check)} with 'check'"] if self.to_check else []
         if wanted:
-            steps.append(
-                f"Label {' and '.join(wanted)} in its column label_next, and run this on that file."
-            )
-        return "\n".join(steps)
+            wrote += f" Its column label_next marks the rows to label: {' and '.join(wanted)}."
+        which = "their labels" if wanted else "any new labels"
+        return f"{wrote}\nType {which} in the column {self.label!r}, and run this on that file."
 
 
 def _first_of(names: list[str]) -> str:

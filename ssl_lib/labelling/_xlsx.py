@@ -1,32 +1,32 @@
 """A sheet of an Excel workbook.
 
 openpyxl reads it, but would lose charts and the formulas' values on saving. So our cells are put
-into the sheet's XML, and every other part of the workbook is copied.
+into the sheet's XML, and the rest of the workbook is copied.
 """
 
 import io
-import posixpath
 import warnings
 import zipfile
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 from lxml import etree
 from openpyxl import load_workbook
-from openpyxl.utils import coordinate_to_tuple, get_column_letter
+from openpyxl.utils import coordinate_to_tuple, get_column_letter, range_boundaries
 
 from .._tables.cells import as_text
-from ._document import OURS, Answer, lacks, our_places, places_of
+from ._document import LABEL_NEXT, OURS, Answer, lacks, our_places, places_of
+from ._xlsx_ranges import BOOK, PARSER, edited, expire, grow, sheet_parts
 
 _HEADER_WITHIN = 100  # rows, as a title or notes may stand above it
-_PARSER = etree.XMLParser(resolve_entities=False)
 
 
 class Workbook:
+    name: str | None
     separator = ","
 
-    def __init__(self, content: bytes, label: str, sheet: str | None) -> None:
-        self.content = content
+    def __init__(self, content: bytes, label: str, sheet: str | None, last: str | None) -> None:
         sheets = _sheets(content)
         if sheet is not None and sheet not in sheets:
             raise ValueError(f"There is no sheet {sheet!r}. Give --sheet one of {list(sheets)}.")
@@ -37,9 +37,11 @@ class Workbook:
         if not names:
             rows = next(sheets[name] for name in starts)
             raise lacks(label, [as_text(value) for row in rows[:1] for value in row])
-        self.name = names[0]
+        # A later round goes on with a sheet that has our columns, and by choice with the last.
+        begun = [name for name in names if _header_row(sheets[name], LABEL_NEXT)]
+        self.name = self.title = last if last and last in begun else (begun or names)[0]
         self.doubts = []
-        if names[1:]:
+        if names[1:] and self.name != last:
             self.doubts.append(
                 f"Only the sheet {self.name!r} is labelled; --sheet chooses another of {names}."
             )
@@ -49,25 +51,54 @@ class Workbook:
         self.values = pd.DataFrame(rows, numbers, dtype=object)
         texts = self.values.map(as_text)
         filled = (texts != "").any().to_numpy().nonzero()[0]
-        texts = texts.iloc[:, : filled.max() + 1]
+        with zipfile.ZipFile(io.BytesIO(content)) as book:
+            self.members = book.infolist()
+            self.parts = {member.filename: book.read(member) for member in self.members}
+        self.part = sheet_parts(self.parts)[self.title]
+        root = etree.fromstring(self.parts[self.part], PARSER)
+        width = max([filled.max() + 1, *_right_edges(root, self.first)])
+        texts = texts.reindex(columns=range(width), fill_value="")
         self.header = texts.iloc[0].tolist()
-        self.cells = texts.iloc[1:]
+        self.cells = texts.iloc[1:].copy()
+        self._mind_formulas(root, label)
+
+    def _mind_formulas(self, root: Any, label: str) -> None:
+        """A formula is typed work, even where it looks blank or like one of our cells."""
+        ours = our_places(self.header)
+        labels = places_of(label, self.header)
+        formulas = [found for found in _formula_cells(root) if found[0] > self.first]
+        # Programs that cannot compute store no value, or store 0 and ask for a new calculation.
+        values = {cell.findtext("{*}v") for _, _, cell in formulas}
+        is_unset = values == {"0"} and b"fullCalcOnLoad" in self.parts[BOOK]
+        for number, place, cell in formulas:
+            if place in ours:
+                self.cells.loc[number, place] = f"={cell.findtext('{*}f')}"
+            elif is_unset or not (cell.findtext("{*}v") or cell.get("t") == "str"):
+                remedy = "Open the workbook in a spreadsheet, and save it."
+                if place in labels:
+                    raise ValueError(f"The formula in {cell.get('r')} has no value yet. {remedy}")
+                if self.header[place]:
+                    self.doubts.append(f"Formulas in {self.header[place]!r} lack values. {remedy}")
 
     def render(self, answers: dict[int, Answer], label: int, decimal: str) -> bytes:
         places = our_places(self.header)
         labels = self.values[label].to_dict()
-        new: dict[int, Any] = {self.first: OURS}
+        header = self.values.iloc[0].reindex(range(max(places) + 1)).tolist()
+        for place, name in zip(places, OURS, strict=True):
+            header[place] = header[place] if place < len(self.header) else name
+        new: dict[int, Any] = {self.first: [header[place] for place in places]}
         for number in self.cells.index:
             like, confidence, label_next = answers.get(number, Answer())
             new[number] = (labels.get(like), confidence, label_next)
+        parts = self.parts.copy()
+        with edited(parts, self.part) as sheet:
+            _put_cells(sheet, places, new)
+        grow(parts, self.title, self.first, label, header)
+        expire(parts, self.title, places)
         output = io.BytesIO()
-        with zipfile.ZipFile(io.BytesIO(self.content)) as old, zipfile.ZipFile(output, "w") as book:
-            part = _part_of(old, self.name)
-            for member in old.infolist():
-                content = old.read(member)
-                if member.filename == part:
-                    content = _with_cells(content, places, new)
-                book.writestr(member, content)
+        with zipfile.ZipFile(output, "w") as book:
+            for member in self.members:
+                book.writestr(member, parts[member.filename])
         return output.getvalue()
 
 
@@ -91,22 +122,37 @@ def _header_row(rows: list[tuple[Any, ...]], label: str) -> int:
     return 0
 
 
-def _part_of(book: zipfile.ZipFile, name: str) -> str:
-    """The member of the archive that holds this sheet."""
-    sheets = etree.fromstring(book.read("xl/workbook.xml"), _PARSER).iter("{*}sheet")
-    sheet = next(sheet for sheet in sheets if sheet.get("name") == name)
-    key = next(value for attribute, value in sheet.items() if attribute.endswith("}id"))
-    links = etree.fromstring(book.read("xl/_rels/workbook.xml.rels"), _PARSER)
-    target = next(link.get("Target") for link in links if link.get("Id") == key)
-    return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
-
-
-def _with_cells(content: bytes, places: list[int], new: dict[int, Any]) -> bytes:
-    sheet = etree.fromstring(content, _PARSER)
+def _rows(sheet: Any) -> Iterator[tuple[int, Any]]:
+    """With their numbers. A row that does not state its number follows the last."""
     number = 0
-    widest = 1
     for row in sheet.iterfind("{*}sheetData/{*}row"):
         number = int(row.get("r", number + 1))
+        yield number, row
+
+
+def _formula_cells(sheet: Any) -> Iterator[tuple[int, int, Any]]:
+    """With their rows, and their places from 0."""
+    for number, row in _rows(sheet):
+        if row.find("{*}c/{*}f") is not None:
+            for column, cell in _cells_of(row, number).items():
+                # LibreOffice saves a plain truth value as a formula.
+                if cell.findtext("{*}f") not in (None, "TRUE()", "FALSE()"):
+                    yield number, column - 1, cell
+
+
+def _right_edges(sheet: Any, first: int) -> Iterator[int]:
+    """Of what may look blank, from this row down: formulas, their ranges, and merged cells."""
+    yield from (place + 1 for number, place, _ in _formula_cells(sheet) if number >= first)
+    for area in sheet.iter("{*}f", "{*}mergeCell"):
+        left, _, right, bottom = range_boundaries(area.get("ref", "A1"))
+        if left > 1 and bottom >= first:  # a footnote starts in the first column
+            yield right
+
+
+def _put_cells(sheet: Any, places: list[int], new: dict[int, Any]) -> None:
+    number = 0
+    widest = 1
+    for number, row in _rows(sheet):
         cells = _cells_of(row, number)
         for place, value in zip(places, new.get(number, ()), strict=False):
             _put(row, cells, place + 1, number, value)
@@ -115,7 +161,6 @@ def _with_cells(content: bytes, places: list[int], new: dict[int, Any]) -> bytes
         widest = max(widest, *cells, 1)
     for dimension in sheet.iterfind("{*}dimension"):
         dimension.set("ref", f"A1:{get_column_letter(widest)}{number}")
-    return etree.tostring(sheet, xml_declaration=True, encoding="UTF-8", standalone=True)
 
 
 def _cells_of(row: Any, number: int) -> dict[int, Any]:
@@ -132,12 +177,13 @@ def _cells_of(row: Any, number: int) -> dict[int, Any]:
 def _put(row: Any, cells: dict[int, Any], column: int, number: int, value: Any) -> None:
     """Text is stored as text, which a spreadsheet never runs."""
     old = cells.pop(column, None)
-    if value is None and old is None:
+    style = None if old is None else old.get("s")  # the user's formatting
+    if value is None and not style:
         return
     space = row.tag.removesuffix("row")
     cell = etree.SubElement(row, f"{space}c", r=f"{get_column_letter(column)}{number}")
-    if old is not None and old.get("s"):  # the user's formatting
-        cell.set("s", old.get("s"))
+    if style:
+        cell.set("s", style)
     if isinstance(value, int | float):
         if isinstance(value, bool):
             cell.set("t", "b")

@@ -65,7 +65,7 @@ def test_no_cell_is_changed_whatever_it_holds(rows, quoting):
 
 def test_our_columns_stay_where_the_user_has_moved_them(tmp_path):
     file = tmp_path / "rows.tsv"
-    file.write_text("label_next\tsize\tpredicted\tkind\n1\t0\tz\ta\n\t9\t\tb\n\t1\n")
+    file.write_text("label_next\tsize\tpredicted\tkind\n1\t0\ta\ta\n\t9\t\tb\n\t1\n")
     label_file(file, "kind", file, ask=1)
     header, first, _, last = file.read_text().splitlines()
     assert header == "label_next\tsize\tpredicted\tkind\tconfidence"
@@ -117,6 +117,7 @@ def test_a_workbook_keeps_all_its_parts(tmp_path, classes):
     [
         pa.array([label or None for label in GIVEN]),
         pa.array([label or None for label in GIVEN]).dictionary_encode(),
+        pa.array([label or None for label in GIVEN], pa.string_view()),
         pa.array([2**60, 2**60 + 1, None, None, None, None]),
         pa.array([0.0, 1.0, *[np.nan] * 4]),
         pa.array([True, False, None, None, None, None]),
@@ -134,3 +135,21 @@ def test_a_parquet_file_keeps_its_types(tmp_path, labels):
     assert written.schema.types[:4] == [*schema.types, labels.type]
     assert written.select([0, 1]).to_pydict() == table.select([0, 1]).to_pydict()
     assert written["predicted"].to_pylist() == labels[:2].to_pylist() * 3
+
+
+def test_far_off_and_fine_times_in_parquet_are_kept(tmp_path):
+    file = tmp_path / "rows.parquet"
+    ends = [datetime.datetime(year, 12, 31) for year in (1, 1500, 2020, 2021, 2300, 9999)]
+    others = {
+        "fine": pa.array([-1, 1, 2, 3, 10**18 + 1, None], pa.timestamp("ns")),
+        "beyond Python": pa.array([2**31 - 1, -(10**6), 0, 1, 2, 3], pa.date32()),
+        "clock": pa.array(range(6), pa.time64("ns")),
+    }
+    far = {"until": ends, "spans": [[end] for end in ends]}
+    table = pa.table({"size": SIZES, "kind": GIVEN} | far | others)
+    parquet.write_table(table, file, use_deprecated_int96_timestamps=True, store_schema=False)
+    for _ in range(2):
+        label_file(file, "kind", file)
+    written = parquet.read_table(file, coerce_int96_timestamp_unit="us")
+    assert written.select(list(far)).to_pydict() == far
+    assert parquet.read_table(file).select(list(others)).equals(pa.table(others))

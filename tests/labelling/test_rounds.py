@@ -55,12 +55,10 @@ def test_blank_cells_are_predicted_and_some_are_asked_for(run):
     assert summary.warnings == []
 
 
-def test_our_columns_are_replaced_and_never_read(run):
+def test_our_columns_are_written_again_if_they_were_cleared(run):
     run(FEW, check=10)
     first = run.file.read_bytes()
-    read(run.file).assign(predicted="cat", confidence=np.arange(150) % 7).to_csv(
-        run.file, index=False
-    )
+    read(run.file).assign(predicted="", confidence="").to_csv(run.file, index=False)
     run()
     assert run.file.read_bytes() == first
 

@@ -1,0 +1,143 @@
+"""What one round hands on to the next, and the query of a typo."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ssl_lib.__main__ import main
+from ssl_lib.labelling import label_file
+
+TRUTH = pd.Series(["willow", "poplar"] * 15)
+TREES = pd.DataFrame(
+    {
+        "name": [f"tree{row}" for row in range(30)],
+        "height": np.random.default_rng(0).normal(10 + 8 * (TRUTH == "poplar")).round(3),
+        "plot": [1, 2, 3] * 10,
+        "kind": TRUTH.where(TRUTH.index < 6),
+    }
+)
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Runs the command, by default in place, and gives what it prints."""
+
+    def command(file, *flags):
+        try:
+            main(["label", file, "--label", "kind", "--output", file, *flags])
+        except SystemExit as stop:
+            assert stop.code == 2
+        return "".join(capsys.readouterr())
+
+    monkeypatch.chdir(tmp_path)
+    TREES.to_csv("in.csv", index=False)
+    return command
+
+
+def test_the_last_line_names_the_column_to_type_in(command):
+    assert command("in.csv").splitlines()[-1].startswith("Type their labels in the column 'kind'")
+    assert "in the column 'kind'" in command("in.csv", "--ask", "0").splitlines()[-1]
+
+
+def test_flags_are_remembered_overruled_and_forgotten(command):
+    flags = ["--day-first", "--skip", "pass", "--ask", "2", "--ignore", "plot"]
+    assert "Remembered" not in command("in.csv", "--output", "out.csv", *flags)
+    first = Path("out.csv").read_bytes()
+    assert command("out.csv").splitlines()[0].endswith(f": {' '.join(flags)}")
+    assert Path("out.csv").read_bytes() == first
+    command("out.csv", "--category", "Plot", "--ask", "10")
+    assert ": --day-first --skip pass --category Plot\n" in command("out.csv")
+    assert "Remembered" not in command("out.csv", "--forget") + command("out.csv")
+
+
+def test_flags_follow_a_copy_but_not_other_data(command):
+    command("in.csv", "--ignore", "plot")
+    shutil.copy("in.csv", "copy.csv")
+    assert ": --ignore plot\n" in command("copy.csv")
+    TREES.to_csv("in.csv", index=False)
+    said = command("in.csv")
+    assert "Remembered" not in said and "this one runs without --ignore plot" in said
+    Path("copy.csv").write_text("size,kind,label_next\n1,a,\n9,b,\n2,,\n")
+    assert "flags are not known" in command("copy.csv")
+
+
+def test_a_renamed_column_is_told_of(command):
+    command("in.csv", "--ignore", "plot", "--ask", "2")
+    Path("in.csv").write_text(Path("in.csv").read_text().replace("plot", "field"))
+    said = command("in.csv")
+    assert ": --ask 2\n" in said and "runs without --ignore plot" in said
+
+
+def test_edges_are_found_after_the_folder_has_moved(command):
+    Path("old").mkdir()
+    pd.DataFrame({"source": TREES.name[2:].array, "target": TREES.name[:-2]}).to_csv(
+        "old/edges.csv", index=False
+    )
+    command("in.csv", "--output", "old/out.csv", "--edges", "old/edges.csv")
+    Path("old").rename("new")
+    assert "it names the nodes" in command("new/out.csv")
+    Path("new/edges.csv").unlink()
+    assert "is missing" in command("new/out.csv") and "--forget" in command("new/out.csv")
+
+
+def test_the_sheet_is_remembered(command):
+    with pd.ExcelWriter("in.xlsx") as book:
+        for name in ("north", "south"):
+            TREES.to_excel(book, sheet_name=name, index=False)
+    command("in.xlsx", "--sheet", "south")
+    command("in.xlsx", "--forget")
+    assert "predicted" not in pd.read_excel("in.xlsx", "north")
+    command("in.xlsx", "--sheet", "north")
+    command("in.xlsx", "--sheet", "south")
+    assert ": --sheet south\n" in command("in.xlsx")
+
+
+def test_the_record_holds_no_cell_name_or_path(command, tmp_path):
+    command("in.csv")
+    text = Path("in.csv.ssl-lib.json").read_text()
+    for secret in ["willow", "tree1", "height", str(TREES.height[0]), "in.csv", tmp_path.name]:
+        assert secret not in text
+
+
+def with_lone_label(common, lone):
+    kinds = TREES.kind.replace("willow", common).mask(TREES.index == 8, lone)
+    TREES.assign(kind=kinds).to_csv("in.csv", index=False)
+
+
+@pytest.mark.parametrize(
+    ("common", "lone"),
+    [
+        *[("willow", typo) for typo in ["wilow", "wlilow", "willow.", "qillow", "wilo", "will ow"]],
+        *[("ash", "ahs"), ("no", "np"), ("type A", "tpye A"), ("érable", "erable"), ("oak", "0ak")],
+    ],
+)
+def test_a_typo_is_queried_before_it_spreads(command, common, lone):
+    with_lone_label(common, lone)
+    assert f"Is {lone!r} in row 10 a typo for {common!r}?" in command("in.csv")
+    assert "predicted" not in pd.read_csv("in.csv")
+    command("in.csv", "--confirm", lone)
+    assert lone in label_file("in.csv", "kind", "in.csv").classes.index
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        *[("type A", "type B"), ("1", "2"), ("1", "-2"), ("class10", "class11"), ("A+", "A-")],
+        *[("US", "UK"), ("stage II", "stage III"), ("male", "female"), ("import", "export")],
+        ("正面", "负面"),
+    ],
+)
+def test_classes_that_differ_by_design_are_not_queried(command, pair):
+    with_lone_label(*pair)
+    assert set(pair) < set(label_file("in.csv", "kind", "in.csv").classes.index)
+
+
+def test_a_mistyped_skip_is_queried_and_one_answer_settles_two_lone_labels(command):
+    with_lone_label("willow", "skpi")
+    assert "a typo for 'skip'" in command("in.csv")
+    TREES.assign(kind=pd.Series(["cat", "rat"])).to_csv("in.csv", index=False)
+    assert "--confirm cat rat" in command("in.csv")
+    assert "Wrote" in command("in.csv", "--confirm", "rat")
