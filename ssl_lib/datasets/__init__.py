@@ -63,12 +63,9 @@ def load_mnist(
             "The autoencoder features belong to the library's own copy of MNIST. "
             'Leave out path, or pass features="pixels".'
         )
-    folder = _idx.locate(DATA / "mnist" if path is None else Path(path).expanduser())
-    images, digit = _idx.read_all(folder)
-    if features == "pixels":
-        X = np.concatenate(images).reshape(len(digit), -1)
-    else:
-        X = np.load(folder / "autoencoder.npy").astype(np.float32)
+    X, digit = _idx.read_all(DATA / "mnist" if path is None else Path(path).expanduser())
+    if features == "autoencoder":
+        X = np.load(DATA / "mnist" / "autoencoder.npy").astype(np.float32)
     if digits is None:
         return X, digit
     present = np.unique(digit).tolist()

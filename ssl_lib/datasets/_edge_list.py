@@ -1,12 +1,12 @@
 """Read a network from the files edges.csv, labels.csv and features.csv."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from .._input.messages import listed
-from .._input.names import mismatches
 from .._tables.node_table import Table
 from . import _names
 
@@ -42,11 +42,18 @@ def read(file: Path, doubts: list[str]) -> tuple[pd.DataFrame, pd.Series, pd.Dat
         table.check_filled()
 
     nodes = _names.read_nodes(edges, labels, features)
-    return (
-        _edges(edges, nodes),
-        _labels(labels, nodes),
-        _features(features, nodes, [edges, labels]) if features else None,
-    )
+    nodes_of = partial(_translated, meanings=nodes)
+    if edges.rows.empty:
+        doubts.append(f"{file} has no edge below its header. Save it again.")
+    links = pd.DataFrame({end: nodes_of(edges.rows[end]) for end in _ENDS})
+    if "weight" in edges.header:
+        links["weight"] = edges.numbers(["weight"]).weight
+    _doubt_unused(edges, used=edges.header if "weight" in edges.header else _ENDS)
+    classes = _classes(labels, nodes_of(labels.rows.node))
+    if features is None:
+        return links, classes, None
+    every_node = {*links.source, *links.target, *classes.index}
+    return links, classes, _features(features, nodes_of(features.rows.node), every_node)
 
 
 def _translated(texts: pd.Series, meanings: dict[str, Any]) -> pd.Series:
@@ -55,79 +62,28 @@ def _translated(texts: pd.Series, meanings: dict[str, Any]) -> pd.Series:
     return pd.Series(values, texts.index, dtype="int64" if are_integers else object)
 
 
-def _edges(table: Table, nodes: dict[str, Any]) -> pd.DataFrame:
-    edges = pd.DataFrame({end: _translated(table.rows[end], nodes) for end in _ENDS})
-    if edges.empty:
-        table.doubts.append(f"{table.file} has no edge below its header. Save it again.")
-    if "weight" in table.header:
-        edges["weight"] = table.numbers(["weight"]).weight
-    else:
-        _doubt_other_weights(table)
-    _doubt_unnamed(table)
-    return edges
-
-
-def _doubt_other_weights(table: Table) -> None:
+def _doubt_unused(table: Table, used: list[str]) -> None:
+    """Warn of numbers that are left out. They may be weights, or the decimals of a number."""
     for place, name in enumerate(table.header):
-        if name not in (*_ENDS, *_UNNAMED) and table.holds_numbers(place):
+        numbers_the_lines = name in _UNNAMED and place == 0 and table.rows.iloc[:, 0].is_unique
+        is_left_out = name in _UNNAMED or name not in used
+        if is_left_out and not numbers_the_lines and table.holds_numbers(place):
             table.doubts.append(
-                f"{table.file} has no column weight, so every edge weighs 1. If the column "
-                f"{name!r} holds the weights, rename it; if not, remove it."
-            )
-            return
-
-
-def _doubt_unnamed(table: Table) -> None:
-    """Numbers under no name are left out. They may be weights, or the decimals of a number."""
-    for place, name in enumerate(table.header):
-        if name not in _UNNAMED:
-            continue
-        numbers_the_lines = place == 0 and table.rows.iloc[:, place].is_unique
-        if not numbers_the_lines and table.holds_numbers(place):
-            table.doubts.append(
-                f"{table.file} has numbers in column {place + 1}, which are left out, as the "
-                "header gives it no name. Name or remove it, and quote any number with a comma."
+                f"{table.file} has numbers in column {place + 1}, {name!r}, which are left out. "
+                "Name or remove the column, and quote any number with a comma. If edges.csv has "
+                "no column weight, every edge weighs 1."
             )
 
 
-def _labels(table: Table, nodes: dict[str, Any]) -> pd.Series:
-    classes = _names.read_classes(table)
-    given = pd.DataFrame(
-        {
-            "node": _translated(table.rows.node, nodes),
-            "label": _translated(table.rows.label, classes),
-        }
-    ).drop_duplicates()
-    twice = given.node.duplicated()
-    if twice.any():
-        raise ValueError(
-            f"{table.file}, line {twice.idxmax()}, gives the node "
-            f"{given.node[twice].tolist()[0]!r} a second label. Keep one."
-        )
+def _classes(table: Table, nodes: pd.Series) -> pd.Series:
+    labels = _translated(table.rows.label, _names.read_classes(table))
+    given = pd.DataFrame({"node": nodes, "label": labels}).drop_duplicates()
+    for line, node in given.node[given.node.duplicated()].items():
+        raise ValueError(f"{table.file}, line {line}, gives the node {node!r} a second label.")
     return given.set_index("node").label.rename_axis(None)
 
 
-def _features(table: Table, nodes: dict[str, Any], others: list[Table]) -> pd.DataFrame:
-    features = table.numbers(_feature_columns(table))
-    features.index = pd.Index(_translated(table.rows.node, nodes))
-    _doubt_unnamed(table)
-    named = [_translated(other.rows[key], nodes) for other in others for key in other.keys]
-    missing, unknown, repeated = mismatches(features.index, pd.Index(pd.concat(named)).unique())
-    faults = {
-        "lacks the nodes": missing,
-        "has nodes that are in neither other file:": unknown,
-        "has a second line for": repeated,
-    }
-    for fault, names in faults.items():
-        if len(names):
-            raise ValueError(
-                f"{table.file} {fault} {listed(names)}. Give it one line for every node, spelt as "
-                "in the other files, and list a node without edges in labels.csv."
-            )
-    return features
-
-
-def _feature_columns(table: Table) -> list[str]:
+def _features(table: Table, nodes: pd.Series, every_node: set[Any]) -> pd.DataFrame:
     """The named columns beside node, apart from any that holds text, such as remarks."""
     columns = [name for name in table.header if name not in ("node", *_UNNAMED)]
     if "label" in columns:
@@ -145,4 +101,16 @@ def _feature_columns(table: Table) -> list[str]:
             f"{table.file} has no plain numbers in the columns {', '.join(left_out)}, which are "
             "left out. Remove them, or write them as numbers with no unit."
         )
-    return numeric
+    _doubt_unused(table, used=table.header)
+    faults = {
+        "lacks the nodes": every_node.difference(nodes),
+        "has nodes that are in neither other file:": set(nodes) - every_node,
+        "has a second line for": set(nodes[nodes.duplicated()]),
+    }
+    for fault, names in faults.items():
+        if names:
+            raise ValueError(
+                f"{table.file} {fault} {listed(pd.Index(sorted(names)))}. Give it one line for "
+                "every node, spelt as in the other files. List a node without edges in labels.csv."
+            )
+    return table.numbers(numeric).set_axis(pd.Index(nodes))

@@ -1,5 +1,6 @@
 """Read the citation networks of Yang, Cohen and Salakhutdinov (2016), which Python 2 pickled."""
 
+import io
 import pickle
 from collections import defaultdict
 from pathlib import Path
@@ -76,48 +77,41 @@ def read(folder: Path, name: str | None) -> tuple[pd.DataFrame, pd.Series, Any]:
         name = present[0]
     if name not in present:
         raise ValueError(f"name={name!r} does not pick a network. Pass one of {present}.")
-    files = [folder / f"ind.{name}.{part}" for part in ("graph", "ally", "ty", "test.index")]
-    feature_files = [folder / f"ind.{name}.{part}" for part in ("allx", "tx")]
-    has_features = any(file.is_file() for file in feature_files)
-    needed = files + feature_files if has_features else files
-    missing = [file.name for file in needed if not file.is_file()]
-    if missing:
+    parts = ["graph", "ally", "ty", "test.index"]
+    if any((folder / f"ind.{name}.{part}").is_file() for part in ("allx", "tx")):
+        parts += ["allx", "tx"]
+    files = {part: folder / f"ind.{name}.{part}" for part in parts}
+    if missing := [file.name for file in files.values() if not file.is_file()]:
         raise FileNotFoundError(f"{folder} lacks {', '.join(missing)}. Download that too.")
     try:
-        edges, labels, described = _edges_and_labels(*files)
-        features = _features(feature_files, described, labels.index) if has_features else None
+        return _network(files)
     except Exception as error:  # a damaged pickle can raise nearly anything
         raise ValueError(
             f"The files ind.{name}.* in {folder} are damaged, or not Planetoid's ({error}). "
             "Download the raw files again."
         ) from error
-    return edges, labels, features
 
 
-def _edges_and_labels(
-    graph_file: Path, training_file: Path, test_file: Path, test_nodes_file: Path
-) -> tuple[pd.DataFrame, pd.Series, list[int]]:
-    """Also the node that each row of the training and test files describes."""
-    neighbours = _unpickled(graph_file)
-    training = _unpickled(training_file).values
-    test = _unpickled(test_file).values
-    test_nodes = map(int, test_nodes_file.read_text().split())
-    nodes = [*range(len(training)), *test_nodes]
-    one_hot = np.vstack([training, test])
+def _network(files: dict[str, Path]) -> tuple[pd.DataFrame, pd.Series, Any]:
+    def load(part: str) -> Any:
+        return _Unpickler(io.BytesIO(files[part].read_bytes()), encoding="latin-1").load()
+
+    neighbours = load("graph")
+    pairs = [(node, other) for node in neighbours for other in neighbours[node]]
+    edges = pd.DataFrame(np.array(pairs, np.int64).reshape(-1, 2))
+
+    # The rows of the training files describe the first nodes, and those of the test files others.
+    training = load("ally").values
+    described = [*range(len(training)), *map(int, files["test.index"].read_text().split())]
+    one_hot = np.vstack([training, load("ty").values])
     classes = np.where(one_hot.any(axis=1), one_hot.argmax(axis=1), UNLABELLED)
-    every_node = sorted({*neighbours, *nodes})
-    labels = pd.Series(classes, index=nodes).reindex(every_node, fill_value=UNLABELLED)
-    edges = [(node, other) for node in neighbours for other in neighbours[node]]
-    return pd.DataFrame(np.array(edges, np.int64).reshape(-1, 2)), labels, nodes
+    nodes = sorted({*neighbours, *described})
+    labels = pd.Series(classes, described).reindex(nodes, fill_value=UNLABELLED)
+    if "allx" not in files:
+        return edges, labels, None
 
-
-def _features(files: list[Path], described: list[int], nodes: pd.Index) -> sparse.csr_array:
-    """A row for each node. Some of Citeseer's are in neither file, and get zeros."""
-    rows = sparse.vstack([_unpickled(file).values for file in files]).tocoo()
-    places = nodes.get_indexer(described).astype(np.int32)[rows.row]  # as scikit-learn needs
-    return sparse.csr_array((rows.data, (places, rows.col)), shape=(len(nodes), rows.shape[1]))
-
-
-def _unpickled(file: Path) -> Any:
-    with file.open("rb") as stream:
-        return _Unpickler(stream, encoding="latin-1").load()
+    # Some of Citeseer's nodes are in neither file, and get zeros.
+    rows = sparse.vstack([load("allx").values, load("tx").values]).tocoo()
+    places = labels.index.get_indexer(described).astype(np.int32)  # as scikit-learn needs
+    entries = rows.data, (places[rows.row], rows.col)
+    return edges, labels, sparse.csr_array(entries, shape=(len(nodes), rows.shape[1]))

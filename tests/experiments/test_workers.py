@@ -86,11 +86,11 @@ def test_ctrl_c_ends_the_trials_that_are_running(moons, request, n_jobs):
 
 
 @contextmanager
-def cluster_of_one():
+def cluster_of_one(processes=True):
     from distributed import LocalCluster
 
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=1, **options) as cluster:
+    with LocalCluster(n_workers=1, processes=processes, protocol="tcp", **options) as cluster:
         yield cluster
 
 
@@ -124,7 +124,7 @@ def test_a_lost_scheduler_is_an_error_and_the_rows_are_kept(moons, tmp_path):
         cluster.sync(cluster.scheduler.close)
 
     slow = {"first": lambda W, y: time.sleep(0.1) or y.clip(0)}
-    with cluster_of_one() as cluster:
+    with cluster_of_one(processes=False) as cluster:
         threading.Thread(target=close_after_a_row, daemon=True).start()
         with pytest.raises(ConnectionError, match="the same call resumes"):
             some_trials(moons, slow, 500, scheduler=cluster.scheduler_address, path=path)
