@@ -1,5 +1,7 @@
 """Make the students' starters and the teacher's solutions from the notebooks in course/."""
 
+import hashlib
+import json
 import os
 import re
 from pathlib import Path
@@ -8,7 +10,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from .pages import BOOK, ROOT, cells
-from .refresh import refresh
+from .refresh import DIGEST, refresh
 
 SOURCES = sorted((ROOT / "course").glob("*.ipynb"))
 SOLUTIONS = ROOT / "solutions"
@@ -63,15 +65,44 @@ def _installation() -> str:
     return "\n\n".join(setup.source.split("\n\n")[:2])
 
 
+def digest(notebook: NotebookNode) -> str:
+    """A checksum of all that is typed in a notebook. Running its cells does not change it."""
+    typed = [cell.source for cell in notebook.cells if cell.source.strip()]
+    return hashlib.sha256(json.dumps(typed).encode()).hexdigest()
+
+
+def holds_work(path: Path, replacement: NotebookNode) -> bool:
+    """Whether anything was typed in this file since it was made, which the replacement lacks."""
+    if not path.exists():
+        return False
+    try:
+        notebook = nbformat.read(path, as_version=4)
+    except ValueError:  # a damaged file may hold answers too
+        return True
+    return digest(notebook) not in (notebook.metadata.get(DIGEST), digest(replacement))
+
+
 def main() -> None:
     os.environ["TQDM_DISABLE"] = "1"
     SOLUTIONS.mkdir(exist_ok=True)
+    edited = []
     for source in SOURCES:
         for make, folder in ((starter, BOOK), (solution, SOLUTIONS)):
             path = folder / source.name
-            print(path.relative_to(ROOT), flush=True)
-            nbformat.write(make(source), path)
+            name = f"{folder.name}/{source.name}"
+            notebook = make(source)
+            if holds_work(path, notebook):
+                edited.append(name)
+                continue
+            print(name, flush=True)
+            notebook.metadata[DIGEST] = digest(notebook)
+            nbformat.write(notebook, path)
             refresh(path)
+    if edited:
+        raise SystemExit(
+            f"These notebooks have been edited, and were left as they are: {', '.join(edited)}. "
+            "To make one again, rename or delete it, and repeat the command."
+        )
 
 
 if __name__ == "__main__":

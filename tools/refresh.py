@@ -14,6 +14,7 @@ METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
+DIGEST = "made_with_digest"  # by which `make course` notices that a notebook has been edited
 FOLDED = {"cellView": "form", "jupyter": {"source_hidden": True}}  # for Colab, and for Jupyter
 
 
@@ -26,7 +27,8 @@ def refresh(path: Path) -> None:
         coalesce_streams=True,
         resources={"metadata": {"path": path.parent}},
     ).execute()
-    notebook.metadata = nbformat.from_dict(METADATA)
+    digest = {DIGEST: notebook.metadata[DIGEST]} if DIGEST in notebook.metadata else {}
+    notebook.metadata = nbformat.from_dict(METADATA | digest)
     for cell in notebook.cells:
         kept = {"tags": sorted(tags(cell))} if tags(cell) else {}
         cell.metadata = nbformat.from_dict(kept | (FOLDED if tags(cell) & FOLDING_TAGS else {}))

@@ -97,6 +97,60 @@ def test_a_marker_without_its_partner_is_refused(tmp_path, lost):
         course.starter(broken)
 
 
+@pytest.fixture
+def made(tmp_path, monkeypatch):
+    """A question, and the starter and solution that `make course` has made, with no cell run."""
+    for name in ("book", "solutions"):
+        monkeypatch.setattr(course, name.upper(), tmp_path / name)
+    (tmp_path / "book").mkdir()
+    source = tmp_path / "homework.ipynb"
+    question = new_code_cell("### BEGIN SOLUTION\nanswer = 1\n### END SOLUTION")
+    nbformat.write(nbformat.v4.new_notebook(cells=[question]), source)
+    monkeypatch.setattr(course, "SOURCES", [source])
+    monkeypatch.setattr("nbclient.NotebookClient.execute", lambda client: None)
+    course.main()
+    return source, tmp_path / "book" / source.name, tmp_path / "solutions" / source.name
+
+
+def type_in(path, text, new_cell=True):
+    notebook = nbformat.read(path, as_version=4)
+    if new_cell:
+        notebook.cells.append(new_code_cell())
+    notebook.cells[-1].source = text
+    nbformat.write(notebook, path)
+
+
+def test_a_changed_question_reaches_notebooks_in_which_nothing_was_typed(made):
+    source, starter, solution = made
+    type_in(starter, "")  # as Jupyter adds a cell when the last one is run
+    type_in(source, "more = 2")
+    course.main()
+    assert cells(starter)[-1].source == cells(solution)[-1].source == "more = 2"
+
+
+@pytest.mark.parametrize("folder", ["book", "solutions"])
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda path: type_in(path, "answer = 7", new_cell=False),
+        lambda path: type_in(path, "# a note"),
+        lambda path: nbformat.write(nbformat.v4.new_notebook(cells=[new_code_cell("7")]), path),
+        lambda path: path.write_text("<<<<<<< answer = 7"),
+    ],
+    ids=["answer", "new cell", "another file", "damaged"],
+)
+def test_making_the_course_again_erases_nothing_that_was_typed(made, folder, edit):
+    source, *notebooks = made
+    edited, other = notebooks if folder == "book" else notebooks[::-1]
+    edit(edited)
+    before = edited.read_bytes()
+    type_in(source, "more = 2")
+    with pytest.raises(SystemExit, match=f"left as they are: {folder}/homework.ipynb\\. "):
+        course.main()
+    assert edited.read_bytes() == before
+    assert cells(other)[-1].source == "more = 2"
+
+
 def part(name, letter):
     """The text of part A or B of a homework."""
     text = "\n".join(cell.source for cell in cells(BOOK / f"{name}.ipynb"))
