@@ -133,9 +133,19 @@
     if (chosen && drawer instanceof HTMLInputElement) drawer.checked = false;
   }
 
+  /**
+   * Sphinx's highlighter clears the history's state, by which the playground finds a tab's work.
+   * It listens on the document, so it runs after this function and before the listener added here.
+   */
+  function keepState() {
+    const { state } = history;
+    addEventListener("DOMContentLoaded", () => history.replaceState(state, ""));
+  }
+
   for (const sign of SIGNS_OF_A_READER) {
     addEventListener(sign, letGo, { capture: true, passive: true });
   }
+  addEventListener("DOMContentLoaded", keepState, { capture: true });
   addEventListener("DOMContentLoaded", arrive);
   addEventListener("hashchange", moveWithinPage);
   addEventListener("scroll", noticeScroll);

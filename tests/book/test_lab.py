@@ -224,7 +224,7 @@ def test_the_kernel_follows_the_playground_and_the_work_outlasts_both(lab, folde
     shutil.copy(folder / "book/index.ipynb", saved := folder / "book/saved.ipynb")
     notebook = lab("saved")
     page = notebook.page
-    page.evaluate("localStorage.clear()")  # of other tests' work
+    page.evaluate("localStorage.clear(); sessionStorage.clear()")  # of other tests' work
     address = page.url
     figure = notebook.locator(".live")
     note = figure.locator(".live-kernel")
@@ -260,7 +260,9 @@ def test_the_kernel_follows_the_playground_and_the_work_outlasts_both(lab, folde
     ):
         page.keyboard.press("Control+s")
     assert "widget-view" not in saved.read_text("utf-8")
-    page.evaluate("localStorage.clear()")  # so only the kernel knows the labels
+    page.evaluate(
+        "localStorage.clear(); sessionStorage.clear()"
+    )  # so only the kernel knows the labels
     page.reload()
     page.wait_for_function("window.jupyterapp")
     page.evaluate("jupyterapp.restored.then(() => true)")
@@ -275,6 +277,14 @@ def test_the_kernel_follows_the_playground_and_the_work_outlasts_both(lab, folde
     expect(note).to_contain_text("run this cell")
     page.mouse.click(*on_sheet(panel, X[5]))
     expect(scores).to_have_text(shown_scores([0, 1, 2, 5], 60))
+    # Under Run All, the cell below is sent to the new kernel before the figure has opened.
+    run_code(page, f"import ssl_lib.book.live._playground as module; module.PATIENCE = {PATIENCE}")
+    below = "assert (playground.y >= 0).nonzero()[0].tolist() == [0, 1, 2, 5]"
+    at = [cell.id for cell in cells(saved)].index("explorer") + 1
+    page.evaluate(
+        f"([at, cell]) => void {WIDGET}.model.sharedModel.insertCell(at, cell)",
+        [at, {"cell_type": "code", "source": below}],
+    )
     run_command(page, "notebook:run-all-cells")
     assert_kernel_has([0, 1, 2, 5])
 

@@ -217,6 +217,16 @@ def test_a_link_copied_during_play_has_the_sweep_on_show(visit):
     assert sweep > 0 and f"&sweeps={sweep}&" in reader.page.evaluate("location.href")
 
 
+def test_a_link_copied_during_a_replay_has_the_sweep_at_which_it_will_end(visit):
+    reader = visit("sweeps=8", reduced_motion="no-preference")
+    stop_clock(reader.page)
+    reader.page.mouse.click(*reader.at(X[1]))
+    reader.page.clock.run_for(300)
+    reader.press("Copy link")
+    assert int(reader.sweep.inner_text()) < 8
+    assert "&sweeps=8&" in reader.page.evaluate("location.href")
+
+
 def test_step_stops_at_convergence(visit):
     reader = visit(f"lesson=draw&labels=0&sweeps=100000&drawing={'0a05k' * 2}")
     expect(reader.status).to_contain_text("All four have converged")

@@ -1,7 +1,9 @@
 """The playground never loses a reader's work."""
 
+import re
+
 import pytest
-from chromium import drag, shown_scores
+from chromium import drag, guarded, shown_scores
 from playing import OPENING, Reader, X
 from playwright.sync_api import expect
 
@@ -138,31 +140,112 @@ def test_every_edit_is_one_step_of_undo_and_of_redo(visit):
     assert reader.state() == states[2]
 
 
-def test_a_second_tab_adds_to_the_history_of_the_first(browser, address):
+@pytest.fixture
+def new_tab(browser, address):
+    """A function that opens one more tab of the same browser."""
     with browser.new_context(reduced_motion="reduce") as context:
-        first, second = Reader(context.new_page()), Reader(context.new_page())
-        for reader in (first, second):
-            reader.page.goto(address)
-            reader.expect_labels(OPENING.labels)
-        # The storage of one tab reaches another a moment later.
-        second.page.evaluate("() => { window.told = new Promise(done => onstorage = done) }")
-        add_label(first)
-        second.page.evaluate("told.then(() => true)")
-        add_label(second, 5)
-        second.press("Undo")
-        expect(second.scores).to_have_text(shown_scores(MINE, OPENING.sweeps))
+        pages = []
+
+        def open_tab(fragment=""):
+            pages.append(page := guarded(context.new_page()))
+            page.goto(address + fragment)
+            expect(page.get_by_role("status")).to_contain_text(".")
+            return Reader(page)
+
+        yield open_tab
+        assert [problem for page in pages for problem in page.problems] == []
+
+
+def test_two_tabs_keep_their_links_through_reload_back_and_reset(new_tab):
+    first, second = new_tab("#labels=0.1.2"), new_tab("#labels=3.4.5")
+    add_label(first, 5)
+    add_label(second, 1)
+    first.page.reload()
+    first.expect_labels([0, 1, 2, 5])
+    second.page.goto("about:blank")
+    second.page.go_back()
+    second.expect_labels([1, 3, 4, 5])
+    first.press("Reset")
+    first.expect_labels([0, 1, 2])
+    second.page.reload()
+    second.press("Undo")
+    second.expect_labels([3, 4, 5])
+    first.press("Undo")
+    first.expect_labels([0, 1, 2, 5])
+
+
+def test_two_tabs_work_apart_on_one_lesson_and_a_later_visit_finds_both(new_tab):
+    first, second = new_tab(), new_tab()
+    # The storage of one tab reaches another a moment later.
+    second.page.evaluate("() => { window.told = new Promise(done => onstorage = done) }")
+    add_label(first)
+    second.page.evaluate("told.then(() => true)")
+    add_label(second, 5)
+    for reader, label in ((first, 1), (second, 5)):
+        reader.page.reload()
+        reader.expect_labels([*OPENING.labels, label])
+    second.press("Undo")
+    second.expect_labels(OPENING.labels)
+    first.page.close()
+    second.page.close()
+
+    later = new_tab()
+    later.expect_labels(OPENING.labels)
+    for label in (5, 1):
+        later.press("Undo")
+        later.expect_labels([*OPENING.labels, label])
+
+
+def test_back_and_forward_pass_through_the_work_before_and_after_each_pasted_link(visit):
+    reader = visit()
+    page = reader.page
+    drawn = draw_and_label(reader)
+    for link, label in (("labels=0.1.2", 5), ("labels=2.1.0", 7)):
+        follow(reader, link)  # at once, before the address has caught up with the last edit
+        add_label(reader, label)
+    page.go_back()
+    reader.expect_labels([0, 1, 2, 5])
+    page.reload()
+    page.go_back()
+    assert reader.state() == drawn
+    page.go_forward()
+    page.go_forward()
+    reader.expect_labels([0, 1, 2, 7])
+    reader.press("Reset")
+    reader.expect_labels([0, 1, 2])
+
+
+def test_back_returns_to_a_lesson_that_had_no_address(visit):
+    reader = visit()
+    follow(reader, "labels=0.1.2")
+    reader.page.go_back()
+    reader.expect_labels(OPENING.labels)
+
+
+def test_in_the_book_a_reload_is_not_taken_for_a_link(site, new_page):
+    """Sphinx's own scripts rewrite the history's entry whenever a page loads."""
+    page = new_page(1300, 1000, reduced_motion="reduce")
+    page.goto(f"{site}/book/index.html#labels=0.1.2")
+    reader = Reader(page.locator(".live"))
+    reader.press("Clear labels")
+    page.wait_for_url(re.compile("labels=&"))
+    page.reload()
+    reader.press("Reset")
+    expect(reader.scores).to_have_text(shown_scores([0, 1, 2], OPENING.sweeps))
 
 
 @pytest.mark.parametrize(
     "damage", ["{", "7", '{"done": ["labels=x", 7], "undone": [], "latest": {}}']
 )
-def test_a_damaged_memory_gives_way_to_the_lesson(visit, damage):
+def test_a_damaged_memory_gives_way_to_the_lesson(visit, address, damage):
     reader = visit()
     add_label(reader)
     reader.expect_labels(MINE)
-    spoil = "text => Object.keys(localStorage).forEach(key => localStorage.setItem(key, text))"
-    reader.page.evaluate(spoil, damage)
-    reader.page.reload()
+    for store in ("localStorage", "sessionStorage"):
+        spoil = f"text => Object.keys({store}).forEach(key => {store}.setItem(key, text))"
+        reader.page.evaluate(spoil, damage)
+    reader.page.goto("about:blank")
+    reader.page.goto(address)
     reader.expect_labels(OPENING.labels)
     add_label(reader)
     reader.expect_labels(MINE)

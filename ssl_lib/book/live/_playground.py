@@ -1,6 +1,8 @@
 """The playground: a figure that computes in the page, and tells a notebook what it shows."""
 
+import asyncio
 import sys
+import time
 from dataclasses import replace
 from typing import Any
 from uuid import uuid4
@@ -11,12 +13,16 @@ from matplotlib.figure import Figure
 from scipy import sparse
 
 from ..._input.checks import check_choice
+from ..._types import Array, Weights
 from ...graphs import knn_graph
 from .. import plots
 from .._output import attended
 from ._figure import LiveFigure, pack
 from ._lessons import CLASSES, LESSONS, cloud
 from ._race import METHODS, Race
+
+PATIENCE = 20  # seconds for which a cell waits to hear what the figure shows
+LISTENING_KERNEL = (7, 4)  # this ipykernel hears from a widget while a cell awaits
 
 
 class Playground:
@@ -47,18 +53,54 @@ class Playground:
         problem = {"points": X.tolist(), "truth": truth.tolist(), "y": y.tolist()}
         self._take(problem | {"neighbours": self.lesson.neighbours})
 
+    @property
+    def X(self) -> Array:
+        """The points."""
+        return self._current("X")
+
+    @property
+    def y(self) -> Array:
+        """The labels."""
+        return self._current("y")
+
+    @property
+    def truth(self) -> Array:
+        """The true classes."""
+        return self._current("truth")
+
+    @property
+    def W(self) -> Weights:
+        """The weights of the graph."""
+        return self._current("W")
+
+    def _current(self, name: str) -> Any:
+        if self._is_behind:
+            raise RuntimeError(
+                f"The figure has not yet sent its {name} to the kernel. Run this cell again when "
+                "the figure says that the kernel has it. If it never does, reload the page."
+            )
+        return self._values[name]
+
     def _take(self, problem: dict[str, Any]) -> None:
-        if problem == self._problem:
-            return
         if any(problem[key] != self._problem.get(key) for key in ("points", "neighbours")):
             X = np.reshape(problem["points"], (-1, 2)) * [1.0, -1.0]  # y runs up again
             # First, as it may refuse the points.
-            self.W = knn_graph(X, problem["neighbours"]) if len(X) else sparse.csr_array((0, 0))
-            self.X = X
-        self.truth = np.array(problem["truth"], dtype=int)
-        self.y = np.array(problem["y"], dtype=int)
-        self._race: Race | None = None
+            W = knn_graph(X, problem["neighbours"]) if len(X) else sparse.csr_array((0, 0))
+            self._values: dict[str, Any] = {"X": X, "W": W}
+        if problem != self._problem:
+            for name in ("truth", "y"):
+                self._values[name] = np.array(problem[name], dtype=int)
+            self._race: Race | None = None
         self._problem = problem
+        self._is_behind = False
+
+    async def loaded(self) -> None:
+        """Wait until the figure has sent the reader's work. Run All does not wait by itself."""
+        if not self._is_behind or sys.modules["ipykernel"].version_info < LISTENING_KERNEL:
+            return
+        deadline = time.monotonic() + PATIENCE
+        while self._is_behind and time.monotonic() < deadline:
+            await asyncio.sleep(0.05)
 
     def frame(self, problem: dict[str, Any], sweep: int) -> dict[str, Any]:
         """What the page shows for a `Problem` of board.js at this sweep, by the library."""
@@ -98,6 +140,7 @@ class Playground:
             from ._widget import Widget
         except ModuleNotFoundError:
             return None
+        self._is_behind = True  # the browser may hold the reader's work from an earlier visit
         name = uuid4().hex
         widget = Widget(name, self._take)
         if "google.colab" in sys.modules:  # which starts only the widgets that are displayed

@@ -1,13 +1,13 @@
 // The playground in the book: its address follows the reader, and a link sets it up.
+// Each entry of the tab's history is marked with the work that it showed. A reload, Back and Forward
+// return to that work as it now stands. Only an address without a mark is read as a link.
 
 /** @import { Desk } from "./desk.js" */
 /** @import { View } from "./view.js" */
 import { button } from "../ui/dom.js";
-import { memory } from "./memory.js";
 import { isState, spell } from "./state.js";
 
 const DELAY = 250; // milliseconds; browsers limit how often the address may change
-const OURS = "playground"; // marks an entry of the history whose address this page wrote
 
 /**
  * @param {Element} figure
@@ -15,7 +15,6 @@ const OURS = "playground"; // marks an entry of the history whose address this p
  * @param {Desk} desk
  */
 export function followAddress(figure, view, desk) {
-  const tab = memory("sessionStorage", desk.usual.lesson);
   let written = "";
   let timer = 0;
 
@@ -23,13 +22,16 @@ export function followAddress(figure, view, desk) {
   function write(fragment) {
     clearTimeout(timer);
     written = fragment;
-    history.replaceState({ [OURS]: true }, "", `#${fragment}`);
-    tab.set("address", fragment);
+    history.replaceState({ playground: desk.place }, "", `#${fragment}`);
+  }
+
+  function mark() {
+    const marked = { playground: desk.place };
+    if (JSON.stringify(marked) !== JSON.stringify(history.state)) history.replaceState(marked, "");
   }
 
   /** Show the desk's state, and leave the address as it is. */
   function open() {
-    clearTimeout(timer);
     written = spell(desk.state);
     view.open();
   }
@@ -38,7 +40,6 @@ export function followAddress(figure, view, desk) {
   function followLink(fragment) {
     try {
       desk.receive(desk.read(fragment));
-      tab.set("address", fragment);
       open();
     } catch (error) {
       open();
@@ -47,22 +48,31 @@ export function followAddress(figure, view, desk) {
     figure.scrollIntoView();
   }
 
+  /** Show what belongs to the present entry of the history. */
+  function arrive() {
+    clearTimeout(timer); // it was meant for another entry
+    const fragment = location.hash.slice(1);
+    const place = history.state?.playground;
+    const before = JSON.stringify(desk.place);
+    const isKnown = place && desk.returnTo(place);
+    if (!isKnown && isState(fragment)) return followLink(fragment);
+    // A move to a heading does not interrupt a run.
+    const hasMoved = before !== JSON.stringify(desk.place);
+    if (!written || hasMoved || spell(desk.state) !== spell(view.state())) open();
+    written = spell(desk.state);
+    if (isState(fragment))
+      write(written); // it may be from before the latest edits
+    else mark();
+  }
+
   view.watch((state) => {
-    tab.set("slot", desk.slot);
+    mark();
     clearTimeout(timer);
     if (spell(state) !== written) timer = setTimeout(write, DELAY, spell(state));
   });
 
-  addEventListener("hashchange", () => {
-    const fragment = location.hash.slice(1);
-    clearTimeout(timer); // or it would replace the address of a heading
-    // Back may lead to an address that we wrote before the latest edits.
-    if (history.state?.[OURS]) write(spell(view.state()));
-    else if (isState(fragment)) followLink(fragment);
-  });
-
   const copy = button("Copy link", async () => {
-    write(spell(view.shown()));
+    write(spell(view.outcome()));
     try {
       await navigator.clipboard.writeText(location.href);
       copy.textContent = "Copied";
@@ -73,13 +83,7 @@ export function followAddress(figure, view, desk) {
   });
   view.actions.append(copy);
 
-  const fragment = location.hash.slice(1);
-  if (isState(fragment) && fragment !== tab.get("address")) {
-    followLink(fragment);
-  } else {
-    // After a reload, or on coming back, this tab goes on with what it showed.
-    if (fragment) desk.turnTo(tab.get("slot"));
-    open();
-    if (isState(fragment)) timer = setTimeout(write, DELAY, written); // it may lag the last edit
-  }
+  addEventListener("popstate", arrive); // after any move within the page, also to a pasted link
+  addEventListener("pageshow", ({ persisted }) => persisted && arrive());
+  arrive();
 }

@@ -1,4 +1,4 @@
-// The reader's work: a history of edits for each lesson, and one more for what a link has brought.
+// The reader's work: a history of edits for each lesson, and one more for each link that is opened.
 
 /** @import { Memory } from "./memory.js" */
 /** @import { Lesson, State } from "./state.js" */
@@ -10,32 +10,49 @@ import { alike, begin, read, spell } from "./state.js";
  * @property {string[]} done The last is the present one.
  * @property {string[]} undone
  * @property {Record<string, string>} latest By the kind of data.
+ * @property {string} [link] The state that a link brought, if this is the work on a link.
  */
+/** @typedef {{ slot: string, linkId: string }} Place Names one piece of a tab's work. */
 
 export const LINKED = "linked";
 const DEPTH = 100; // edits that can be undone
 
-/** Work is read afresh for each use, so that two tabs add to one history and overwrite nothing. */
+/**
+ * Each tab works on a copy of its own, which no other tab can change. The browser also keeps the
+ * edits of all its tabs, in one history for each slot. A tab's copy starts from that history.
+ */
 export class Desk {
   /**
-   * @param {Memory} memory
+   * @param {{ tab: Memory, browser: Memory }} memories
    * @param {Lesson[]} lessons
    * @param {Lesson} usual
    * @param {string[]} kinds The kinds of data.
    */
-  constructor(memory, lessons, usual, kinds) {
-    this.memory = memory;
+  constructor({ tab, browser }, lessons, usual, kinds) {
+    this.tab = tab;
+    this.browser = browser;
     this.lessons = lessons;
     this.usual = usual;
     this.kinds = kinds;
+    /** Whether this tab has had the playground open before. */
+    this.isReturning = Boolean(tab.get("slot"));
     /** The work on show: the name of a lesson, or LINKED. */
     this.slot = usual.lesson;
-    this.turnTo(memory.get("slot"));
+    /** Tells apart the links that this tab has opened. */
+    this.linkId = `${tab.get("linkId") ?? "kept"}`;
+    this.turnTo(tab.get("slot") ?? browser.get("slot"));
+    tab.set("slot", this.slot);
   }
 
   get slots() {
     const names = this.lessons.map(({ lesson }) => lesson);
-    return this.memory.get("link") ? [...names, LINKED] : names;
+    const hasLink = this.tab.get(key({ ...this.place, slot: LINKED })) || this.browser.get("link");
+    return hasLink ? [...names, LINKED] : names;
+  }
+
+  /** @returns {Place} */
+  get place() {
+    return { slot: this.slot, linkId: this.linkId };
   }
 
   /** @param {string} slot */
@@ -43,9 +60,26 @@ export class Desk {
     if (this.slots.includes(slot)) this.slot = slot;
   }
 
+  /**
+   * Return to a piece of this tab's work, and tell whether the tab still has it.
+   * @param {Place} place
+   */
+  returnTo(place) {
+    if (!isWork(this.tab.get(key(place)))) return false;
+    if (place.slot === LINKED) this.#takeLink(place.linkId);
+    this.turnTo(place.slot);
+    return true;
+  }
+
+  /** @param {string} id */
+  #takeLink(id) {
+    this.linkId = id;
+    this.tab.set("linkId", id);
+  }
+
   /** Have the next visit open at the work on show. */
   bookmark() {
-    this.memory.set("slot", this.slot);
+    for (const memory of [this.tab, this.browser]) memory.set("slot", this.slot);
   }
 
   /** @param {string} spelt */
@@ -67,16 +101,31 @@ export class Desk {
 
   /** The lesson or the link as it came. */
   get original() {
-    const lesson = this.lessons.find(({ lesson }) => lesson === this.slot);
-    return lesson ? begin(lesson) : (this.#recall(this.memory.get("link")) ?? begin(this.usual));
+    return this.#origin(this.work.link);
   }
 
-  /** @returns {Work} */
+  /** @param {string | undefined} link */
+  #origin(link) {
+    const lesson = this.lessons.find(({ lesson }) => lesson === this.slot);
+    return lesson ? begin(lesson) : (this.#recall(link) ?? begin(this.usual));
+  }
+
+  /** @returns {Work} The tab's own. */
   get work() {
-    const kept = this.memory.get(`work/${this.slot}`);
-    if (Array.isArray(kept?.done) && Array.isArray(kept.undone) && kept.latest) return kept;
-    const spelt = spell(this.original);
-    return { done: [spelt], undone: [], latest: { [this.original.data]: spelt } };
+    const own = this.tab.get(key(this.place));
+    if (isWork(own)) return own;
+    const copy = this.#shared;
+    this.tab.set(key(this.place), copy);
+    return copy;
+  }
+
+  /** @returns {Work} The browser's. */
+  get #shared() {
+    const link = this.slot === LINKED ? this.browser.get("link") : undefined;
+    const kept = this.browser.get(`work/${this.slot}`);
+    if (isWork(kept)) return { ...kept, link };
+    const origin = this.#origin(link);
+    return { done: [spell(origin)], undone: [], latest: { [origin.data]: spell(origin) }, link };
   }
 
   get state() {
@@ -92,34 +141,52 @@ export class Desk {
   }
 
   /**
-   * Make this the present state. A change of sweep alone is no edit.
+   * Make this the present state.
    * @param {State} state
    */
   record(state) {
-    const { work } = this;
-    if (alike(state, this.state)) work.done.pop();
-    else work.undone = [];
-    work.done = [...work.done.slice(-DEPTH), spell(state)];
-    this.#keep(work);
+    this.#edit((work) => this.#append(work, state));
   }
 
   undo() {
-    const { work } = this;
-    if (work.done.length > 1) work.undone.push(...work.done.splice(-1));
-    this.#keep(work);
+    this.#edit(({ done, undone }) => {
+      if (done.length > 1) undone.push(...done.splice(-1));
+    });
   }
 
   redo() {
-    const { work } = this;
-    work.done.push(...work.undone.splice(-1));
-    this.#keep(work);
+    this.#edit(({ done, undone }) => done.push(...undone.splice(-1)));
   }
 
-  /** @param {Work} work */
-  #keep(work) {
+  /**
+   * Add a state to a history. A change of sweep alone is no edit.
+   * @param {Work} work
+   * @param {State} state
+   */
+  #append(work, state) {
     const present = this.#recall(work.done.at(-1));
-    if (present) work.latest[present.data] = spell(present);
-    this.memory.set(`work/${this.slot}`, work);
+    if (present && alike(state, present)) work.done.pop();
+    else work.undone = [];
+    work.done = [...work.done.slice(-DEPTH), spell(state)];
+  }
+
+  /**
+   * Change the tab's work, and have the browser keep the result.
+   * @param {(work: Work) => void} change
+   */
+  #edit(change) {
+    const { work } = this;
+    const shared = this.#shared;
+    const isAlone = `${work.done}` === `${shared.done}`;
+    change(work);
+    const present = this.#recall(work.done.at(-1)) ?? this.original;
+    // If another tab has edited too, its edits stay in the browser's history, below this one.
+    if (isAlone) Object.assign(shared, { done: work.done, undone: work.undone });
+    else this.#append(shared, present);
+    for (const { latest } of [work, shared]) latest[present.data] = spell(present);
+    this.tab.set(key(this.place), work);
+    this.browser.set(`work/${this.slot}`, shared);
+    if (work.link) this.browser.set("link", work.link);
   }
 
   /**
@@ -129,9 +196,20 @@ export class Desk {
   receive(state) {
     this.slot = state.lesson;
     if (!alike(state, this.state)) {
+      // Undo leads on to the work on earlier links, if there was any.
+      const hadLink = this.slots.includes(LINKED);
       this.slot = LINKED;
-      this.memory.set("link", spell(state));
+      const earlier = hadLink ? this.work : { done: [], undone: [], latest: {} };
+      this.#takeLink(`${Math.random()}`);
+      this.tab.set(key(this.place), { ...earlier, link: spell(state) });
+      this.browser.set("link", spell(state));
     }
     this.record(state);
   }
 }
+
+/** @param {Place} place */
+const key = ({ slot, linkId }) => (slot === LINKED ? `work/${slot}/${linkId}` : `work/${slot}`);
+
+/** @type {(kept: any) => boolean} Whether a memory holds work, and is not damaged. */
+const isWork = (kept) => Array.isArray(kept?.done) && Array.isArray(kept.undone) && kept.latest;

@@ -10,12 +10,14 @@ import { findModel } from "./widget.js";
 /** @typedef {{ id: string, state: string | null, error?: string }} Reply */
 
 const PATIENCE = 3000; // milliseconds, before the reader is told that the kernel is silent
+const TAB = `${Math.random()}`; // begins the id of each question from here
 const NAMES = "X, y, truth and W";
 const NOTES = {
   missing: `To have its ${NAMES} in Python, install anywidget, reload, and run this cell again.`,
   apart: `To have its ${NAMES} in Python, run this cell.`,
   asking: "Waiting for the kernel.",
   silent: "Waiting for the kernel. If it has been restarted, run this cell again.",
+  other: `The kernel has the ${NAMES} of another tab. It takes these when you work here again.`,
   level: `The kernel has this playground's ${NAMES}.`,
 };
 
@@ -33,13 +35,16 @@ export async function followKernel(view, desk, name) {
   const model = await findModel(name);
   const ask = questions(model, note);
 
-  // After a reload the kernel knows best, as the browser may be another, or may keep nothing.
-  const { state } = await ask({});
-  if (state && alike(view.state(), desk.read(opening))) {
-    const kept = desk.read(state);
-    desk.turnTo(kept.lesson);
-    desk.record(kept);
-    view.open();
+  // A tab with no work of its own takes the kernel's, as the browser may be another or keep nothing.
+  if (!desk.isReturning) {
+    const { state } = await ask({});
+    if (state && alike(view.state(), desk.read(opening))) {
+      const kept = desk.read(state);
+      desk.turnTo(kept.lesson);
+      desk.record(kept);
+      desk.bookmark();
+      view.open();
+    }
   }
 
   let told = "";
@@ -50,6 +55,15 @@ export async function followKernel(view, desk, name) {
   };
   view.watch(tell);
   tell();
+
+  // Tabs may share a kernel. It then follows the tab in which the reader works.
+  model.on("msg:custom", (/** @type {Reply} */ { id, state }) => {
+    if (id.startsWith(TAB) || !state || alike(desk.read(state), view.state())) return;
+    told = "";
+    note.textContent = NOTES.other;
+  });
+  const reclaim = () => told || tell();
+  for (const sign of ["pointerdown", "keydown"]) addEventListener(sign, reclaim, { capture: true });
   model.on("comm_live_update", () => note.replaceChildren(NOTES.apart)); // the kernel has gone
 }
 
@@ -70,7 +84,7 @@ function questions(model, note) {
   });
   return (question) =>
     new Promise((answer) => {
-      last = { id: `${Math.random()}`, answer };
+      last = { id: `${TAB} ${Math.random()}`, answer };
       note.textContent = NOTES.asking;
       clearTimeout(timer);
       try {

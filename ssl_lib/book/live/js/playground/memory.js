@@ -1,4 +1,5 @@
-// What the browser keeps between visits. Where it refuses, the page keeps it while it is open.
+// What the browser keeps: for one tab, or for all tabs and between visits.
+// Where it refuses, the page keeps it while it is open.
 
 /** @typedef {{ get: (key: string) => any, set: (key: string, value: unknown) => void }} Memory */
 

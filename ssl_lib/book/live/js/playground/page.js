@@ -16,7 +16,9 @@ export function mount(figure, settings) {
   const { lessons, shapes, first, widget } = settings;
   const usual = lessons[first];
   const kinds = [...Object.keys(shapes), DRAWN];
-  const desk = new Desk(memory("localStorage", usual.lesson), lessons, usual, kinds);
+  const tab = memory("sessionStorage", usual.lesson);
+  const browser = memory("localStorage", usual.lesson);
+  const desk = new Desk({ tab, browser }, lessons, usual, kinds);
   const view = playground(figure, settings, desk);
   // Jupyter's address is not ours to change.
   if (figure.closest(".bd-article")) followAddress(figure, view, desk);

@@ -125,8 +125,11 @@ export function playground(figure, { palette, methods, shapes }, desk) {
     warn,
     state: () => board.state,
     problem: () => board.problem,
-    /** The state at the sweep on show, which during a run is not the one asked for. */
-    shown: () => ({ ...board.state, sweeps: fields.frame?.sweep ?? board.state.sweeps }),
+    /** The state at which the picture will rest. During Play, that is the sweep on show. */
+    outcome() {
+      const sweeps = player.destination ?? fields.frame?.sweep ?? board.state.sweeps;
+      return { ...board.state, sweeps };
+    },
     /** @param {(state: State) => void} listener Told after each edit, and when a run rests. */
     watch(listener) {
       watcher = listener;

@@ -24,6 +24,8 @@ const calm = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
 export class Player {
   /** The sweep that the reader asked for. It outlasts a change of the problem. */
   goal = 0;
+  /** @type {number | undefined} The goal of a run under way. Play has none: the reader ends it. */
+  destination;
   /** @type {Source<F> | undefined} */
   #source;
   /** @type {Source<F> | undefined} */
@@ -86,7 +88,7 @@ export class Player {
   #take(source) {
     this.#run.abort();
     this.#source = source;
-    this.#waiting = this.#shown = undefined;
+    this.#waiting = this.#shown = this.destination = undefined;
     this.#frames = new Map();
     this.#setMoving(false);
   }
@@ -99,6 +101,7 @@ export class Player {
   #play() {
     const at = this.#shown;
     this.#go(!at || this.#ended ? 0 : at.sweep + 1, this.limit, true);
+    this.destination = undefined;
   }
 
   #pause() {
@@ -126,7 +129,7 @@ export class Player {
     if (!this.#source) return;
     this.#run.abort();
     this.#run = new AbortController();
-    this.goal = to;
+    this.goal = this.destination = to;
     const { signal } = this.#run;
     if (paced || to === this.limit) this.#setMoving(true);
     let shownAt = performance.now();
@@ -163,6 +166,8 @@ export class Player {
     this.slider.show(rung, short(frame.sweep));
     const all = [...this.#frames.values()].sort((a, b) => a.sweep - b.sweep);
     this.view.draw(frame, all);
-    if (last) this.view.rest(frame);
+    if (!last) return;
+    this.destination = undefined;
+    this.view.rest(frame);
   }
 }
