@@ -235,7 +235,7 @@ def test_the_kernel_follows_the_playground_and_the_work_outlasts_both(lab, folde
         figure.get_by_role("button", name=name, exact=True).click()
 
     def assert_kernel_has(labels, points=600):
-        expect(note).to_contain_text("The kernel has")
+        expect(note).to_contain_text("The kernel has this")
         run_code(page, f"assert (playground.y >= 0).nonzero()[0].tolist() == {labels}")
         sizes = "{*playground.W.shape, *map(len, [playground.X, playground.y, playground.truth])}"
         run_code(page, f"assert {sizes} == {{{points}}}")
@@ -260,6 +260,19 @@ def test_the_kernel_follows_the_playground_and_the_work_outlasts_both(lab, folde
     ):
         page.keyboard.press("Control+s")
     assert "widget-view" not in saved.read_text("utf-8")
+
+    # A second tab shares the kernel, which follows the tab in which the reader works.
+    with page.context.expect_page() as opened:
+        page.evaluate("open('/lab/workspaces/other/tree/book/saved.ipynb', '', 'noopener')")
+    other = guarded(opened.value)
+    expect(other.locator(".live-kernel")).to_contain_text("The kernel has this")
+    other.get_by_role("button", name="Clear labels").click()
+    expect(note).to_contain_text("of another tab")
+    other.close()
+    expect(scores).to_have_text(shown_scores([0, 1, 2], 60))
+    note.click()
+    assert_kernel_has([0, 1, 2])
+
     page.evaluate(
         "localStorage.clear(); sessionStorage.clear()"
     )  # so only the kernel knows the labels
