@@ -20,12 +20,13 @@ PYTEST := pytest -n 2 --dist worksteal
 BY_CHAPTER := -n 2 --dist loadscope --no-loadscope-reorder
 NBVAL := pytest --nbval --nbval-current-env --nbval-sanitize-with tests/nbval.cfg
 
-.PHONY: book html pdf lab refresh scripts lint check test unit pages chapters narrow oldest breakages \
-	animation autoencoder embeddings benchmark lock wheels course
+.PHONY: book html pdf lab refresh scripts lint check test unit pages chapters breakages weekly narrow \
+	oldest animation autoencoder embeddings benchmark lock wheels course
 
 # These run two processes side by side. A waiting thread of BLAS would spin, and slow the other.
-check unit pages chapters narrow oldest breakages: export OPENBLAS_THREAD_TIMEOUT := 4
-check unit pages chapters narrow oldest breakages: export OMP_WAIT_POLICY := passive
+PARALLEL := check unit pages chapters breakages weekly narrow oldest
+$(PARALLEL): export OPENBLAS_THREAD_TIMEOUT := 4
+$(PARALLEL): export OMP_WAIT_POLICY := passive
 
 book: $(READY)
 	rm -rf _build && $(RENDER)
@@ -58,19 +59,29 @@ lint: $(READY) $(NODE_READY)
 	npm run --silent lint
 
 check: lint
-	$(PYTEST) -m "not slow and not browser"
+	$(PYTEST) -m "not slow and not browser and not weekly"
 
-test: lint unit pages chapters
+# Linting and rendering use one core each, so they run side by side.
+test: $(READY) $(NODE_READY)
+	$(MAKE) --jobs 2 lint html
+	$(MAKE) --old-file html unit pages chapters breakages
 
 unit: $(READY)
-	$(PYTEST) -m "not browser"
+	$(PYTEST) -m "not browser and not weekly"
 
 pages: html
-	python -m tools.pdf --optional
-	$(PYTEST) -m browser
+	$(PYTEST) -m "browser and not weekly" tests/book
 
 chapters: $(READY)
 	$(NBVAL) $(BY_CHAPTER) $(NOTEBOOKS)
+
+breakages: $(READY)
+	python -m tools.break_and_check
+
+# The slow checks that `make test` leaves out.
+weekly: pdf narrow
+	$(PYTEST) -m weekly
+	python -m tools.break_and_check --slow
 
 narrow: $(READY)
 	python -m tools.narrow $(NBVAL) $(BY_CHAPTER) $(QUICK)
@@ -81,10 +92,7 @@ oldest: $(READY)
 	uv pip compile pyproject.toml --extra dask --extra xlsx --resolution lowest-direct \
 		--python-version 3.11 --only-binary :all: --quiet | uv pip install --quiet --python .venv-oldest --requirement - \
 		--editable ".[test]" anywidget nbclient
-	.venv-oldest/bin/pytest -n 2 -m "not browser" $(addprefix --ignore tests/,$(BOOK_TESTS))
-
-breakages: $(READY)
-	python -m tools.break_and_check
+	.venv-oldest/bin/pytest -n 2 -m "not browser and not weekly" $(addprefix --ignore tests/,$(BOOK_TESTS))
 
 animation: $(READY)
 	python -m tools.animation

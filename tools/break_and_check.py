@@ -1,9 +1,10 @@
 """Apply each breakage in a process of its own, and expect the verdicts that it names to change.
 
 A check notices if its verdict differs from the stored one, or if one of its assertions fails.
-A mere crash does not count. Arguments, if any, name the chapters to try.
+A mere crash does not count.
 """
 
+import argparse
 import multiprocessing
 import os
 import pkgutil
@@ -17,9 +18,10 @@ from IPython.utils.capture import capture_output
 from traitlets.config import Config
 
 from .breakages import BREAKAGES, Breakage
-from .pages import BOOK, cells, checks, tags
+from .pages import BOOK, cells, checks, setup_cell, tags
 
 ASSERTION = "a failed assertion"
+SLOW = ("half_moons", "mnist", "fitted")  # these run trials
 WITHOUT_CONTROL = ("half_moons", "mnist")  # unbroken, these take minutes, and nbval runs them
 
 
@@ -44,10 +46,12 @@ def verdicts(chapter: str, wanted: list[str]) -> dict[str, str]:
     """What each of these checks says, after the cells that it needs."""
     shell = InteractiveShell.instance(config=Config({"HistoryManager": {"enabled": False}}))
     found: dict[str, str] = {}
-    for cell in cells(BOOK / f"{chapter}.ipynb"):
+    path = BOOK / f"{chapter}.ipynb"
+    needed = [setup_cell(path).id, *wanted]
+    for cell in cells(path):
         if len(found) == len(wanted):
             break
-        if cell.id not in ["setup", *wanted] and "evidence" not in tags(cell):
+        if cell.id not in needed and "evidence" not in tags(cell):
             continue
         with capture_output() as captured:
             error = shell.run_cell(cell.source).error_in_exec
@@ -83,8 +87,18 @@ def _context() -> Any:
     return multiprocessing.get_context("forkserver")
 
 
+def chosen_chapters() -> list[str]:
+    parser = argparse.ArgumentParser(prog="python -m tools.break_and_check", description=__doc__)
+    parser.add_argument("chapters", nargs="*", help="by default, the quick ones")
+    parser.add_argument("--slow", action="store_true", help=f"try {', '.join(SLOW)} instead")
+    arguments = parser.parse_args()
+    known = dict.fromkeys(breakage.chapter for breakage in BREAKAGES)
+    if not set(arguments.chapters) <= set(known):
+        parser.error(f"The chapters with breakages are {', '.join(known)}.")
+    return arguments.chapters or [name for name in known if (name in SLOW) == arguments.slow]
+
+
 def main(chapters: list[str]) -> int:
-    chapters = chapters or list(dict.fromkeys(breakage.chapter for breakage in BREAKAGES))
     os.environ["TQDM_DISABLE"] = "1"
     with ProcessPoolExecutor(2, _context(), max_tasks_per_child=1) as pool:
         trials = {}
@@ -105,4 +119,4 @@ def main(chapters: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main(chosen_chapters()))

@@ -19,6 +19,14 @@ def cells(page: Path) -> list[NotebookNode]:
     return [nbformat.v4.new_markdown_cell(page.read_text("utf-8"))]
 
 
+def setup_cell(chapter: Path) -> NotebookNode:
+    """A chapter's first code cell, which installs and imports what the chapter needs."""
+    for cell in cells(chapter):
+        if cell.cell_type == "code":
+            return cell
+    raise ValueError(f"{chapter.name} has no code. Make it a Markdown page.")
+
+
 def tags(cell: NotebookNode) -> set[str]:
     return set(cell.metadata.get("tags", []))
 

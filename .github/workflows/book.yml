@@ -4,6 +4,9 @@ on:
   push:
     branches: [main]
   pull_request:
+  schedule:
+    - cron: "17 3 * * 1"  # on Mondays
+  workflow_dispatch:
 
 permissions:
   contents: read
@@ -15,7 +18,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        targets: [lint unit, pages, chapters, narrow, breakages]
+        targets: [lint unit, pages, chapters, breakages]
     steps:
       - uses: actions/checkout@v7
       - uses: actions/setup-python@v7
@@ -26,15 +29,34 @@ jobs:
       - run: bash .ci/run ${{ matrix.targets }}
         env:
           CHROMIUM: /usr/bin/google-chrome
+      - if: matrix.targets == 'pages' && github.event_name != 'pull_request'
+        name: Add the PDF to the site
+        run: .venv/bin/python -m tools.pdf
+        env:
+          CHROMIUM: /usr/bin/google-chrome
       # Built from the stored outputs, which the job "chapters" holds to a fresh run.
       - if: matrix.targets == 'pages'
         uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
+  weekly:
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+          cache: pip
+          cache-dependency-path: requirements.lock
+      - run: bash .ci/run weekly
+        env:
+          CHROMIUM: /usr/bin/google-chrome
+
   # The chapters with the repository's address filled in, for the Colab and Binder buttons.
   notebooks:
-    if: github.ref == 'refs/heads/main' && github.event_name == 'push'
+    if: github.ref == 'refs/heads/main' && github.event_name != 'schedule'
     needs: test
     runs-on: ubuntu-latest
     concurrency: notebooks
@@ -56,7 +78,7 @@ jobs:
           git push --quiet --force origin notebooks
 
   publish:
-    if: github.ref == 'refs/heads/main' && github.event_name == 'push'
+    if: github.ref == 'refs/heads/main' && github.event_name != 'schedule'
     needs: test
     runs-on: ubuntu-latest
     concurrency: pages

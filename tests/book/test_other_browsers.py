@@ -12,7 +12,7 @@ from playing import OPENING, X
 from ssl_lib import calculus, projection
 from ssl_lib.book import toys
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.weekly]
 
 SCORES = ".live-title b"
 STATUS = ".live-status"

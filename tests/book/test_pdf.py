@@ -15,7 +15,7 @@ from tools.pdf import NAME, SITE
 from tools.pdf.__main__ import main
 from tools.pdf.links import offer
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.weekly]
 
 ORDER = re.findall(r"(?:root|file): ([\w/-]+)", (ROOT / "_toc.yml").read_text("utf-8"))
 
@@ -113,12 +113,11 @@ def test_every_page_of_the_site_offers_it_twice_however_often_it_is_made(tmp_pat
     assert len(again.select(f"nav a[href='{NAME}']")) == 1
 
 
-@pytest.mark.parametrize(("flags", "status"), [([], 1), (["--optional"], 0)])
-def test_without_chromium_it_says_what_to_do(flags, status, monkeypatch, capsys):
+def test_without_chromium_it_says_what_to_do(monkeypatch, capsys):
     monkeypatch.setenv("PATH", "")
     monkeypatch.delenv("CHROMIUM", raising=False)
-    monkeypatch.setattr(sys, "argv", ["pdf", *flags])
+    monkeypatch.setattr(sys, "argv", ["pdf"])
     with pytest.raises(SystemExit) as stop:
         main()
-    assert stop.value.code == status
+    assert stop.value.code == 1
     assert "Install it, or set CHROMIUM" in capsys.readouterr().err

@@ -1,10 +1,12 @@
 """conda, Binder and the workflow agree with the matrix in tools/wheels.py."""
 
-import re
+import os
+import shutil
 import subprocess
 import sys
 import tomllib
 
+import pytest
 import yaml
 from support import ROOT
 
@@ -33,6 +35,7 @@ def test_the_matrix_runs_without_a_gap_from_the_oldest_python_allowed():
     assert [f"3.{oldest + i}" for i in range(len(PYTHONS))] == PYTHONS
 
 
+@pytest.mark.weekly
 def test_the_narrow_run_turns_the_optional_instructions_off():
     probe = (
         "import numpy, threadpoolctl;"
@@ -46,11 +49,17 @@ def test_the_narrow_run_turns_the_optional_instructions_off():
     assert set(blas) <= {"nehalem", "armv8"}
 
 
-def test_the_workflows_jobs_share_out_every_check_and_only_then_publish():
+def commands(*targets):
+    """What make would run for these targets, apart from calling itself."""
+    environment = os.environ | {"MAKEFLAGS": ""}  # of the make that may be running the tests
+    command = ["make", "--dry-run", "--no-print-directory", *targets]
+    printed = subprocess.check_output(command, cwd=ROOT, env=environment, text=True)
+    return {line for line in printed.splitlines() if not line.startswith("make ")}
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+def test_the_workflow_runs_all_of_make_test_before_it_publishes():
     jobs = yaml.safe_load(read(".github/workflows/book.yml"))["jobs"]
-    shared_out = " ".join(jobs["test"]["strategy"]["matrix"]["targets"])
-    everything = re.search(r"set -- (.*)", read(".ci/run"))[1]
-    parts_of_test = re.search(r"^test: (.*)", read("Makefile"), re.MULTILINE)[1]
-    assert shared_out == everything.replace("test", parts_of_test)
-    assert "narrow" in everything
+    targets = " ".join(jobs["test"]["strategy"]["matrix"]["targets"]).split()
+    assert commands(*targets) == commands("test")
     assert jobs["publish"]["needs"] == "test"

@@ -11,11 +11,10 @@ from .volume import Volume
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m tools.pdf", description=__doc__)
-    parser.add_argument("--optional", action="store_true", help="succeed without Chromium")
-    optional = parser.parse_args().optional
+    parser.parse_args()
     chromium = find_chromium()
     if not chromium:
-        parser.exit(0 if optional else 1, f"No PDF was made. {MISSING}\n")
+        parser.exit(1, f"No PDF was made. {MISSING}\n")
     write(Volume(SITE), SITE / NAME, chromium)
     offer(SITE / NAME)
     print(f"The PDF is {SITE / NAME}")
