@@ -4,6 +4,7 @@ from itertools import islice
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 from scipy import sparse
 
@@ -16,6 +17,14 @@ ROOT = Path(__file__).parent.parent
 ESTIMATORS = [
     getattr(ssl_lib, name) for name in ssl_lib.__all__ if name not in ("Graph", "FunctionLearning")
 ]
+
+
+def sampled(names, sample):
+    """Names as a test's parameters. `make test` runs the sample, and `make weekly` the others."""
+    assert set(sample) <= set(names)
+    return [
+        name if name in sample else pytest.param(name, marks=pytest.mark.weekly) for name in names
+    ]
 
 
 def problems(most=25, classes=(2, 4)):

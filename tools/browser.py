@@ -13,10 +13,12 @@ from playwright.sync_api import Page, sync_playwright
 from ssl_lib.book.live import Playground
 
 MISSING = "Chromium is not on PATH. Install it, or set CHROMIUM to its executable."
+# The first is Chromium without its windows, and opens a page in a quarter of the time.
+NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
 
 
 def find_chromium() -> str | None:
-    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    names = [os.environ.get("CHROMIUM", ""), *NAMES]
     return next(filter(None, map(shutil.which, names)), None)
 
 

@@ -5,10 +5,11 @@ from functools import cache
 from urllib.parse import unquote, urlsplit
 
 import pytest
-from bs4 import BeautifulSoup
 from chromium import assert_answers_keys, raw_markup, stop_clock
+from lxml import html
 from playwright.sync_api import expect
 from rendered import HTML, settle
+from support import sampled
 
 from tools.pages import BOOK, NOTEBOOKS, ROOT, showing
 
@@ -17,17 +18,16 @@ pytestmark = pytest.mark.browser
 PAGES = sorted(path.stem for path in [*NOTEBOOKS, *BOOK.glob("*.md")])
 WITH_PLAYERS = [path.stem for path in NOTEBOOKS if showing(path, "player")]
 LIVE = [path.stem for path in NOTEBOOKS if showing(path, "live")]
+# Every live figure loads in the same way, so `make test` tries two of them in unusual settings.
+LIVE_SAMPLE = sampled(LIVE, ("index", "calculus"))
 
 
 @cache
 def anchors(path):
-    return {
-        tag["id"] for tag in BeautifulSoup(path.read_text("utf-8"), "html.parser").select("[id]")
-    }
+    return set(html.fromstring(path.read_text("utf-8")).xpath("//@id"))
 
 
 def assert_nothing_is_cut_without_a_sign(page):
-    settle(page)
     faults = page.evaluate(
         """() => [...document.querySelectorAll("article :is(mjx-math, table)")].filter(part => {
           const box = part.closest(".formulas, span.math, div:has(> table)");
@@ -56,30 +56,55 @@ def assert_every_target_can_be_reached(page):
     assert missed == []
 
 
+def assert_the_live_figure_fits_and_answers(page):
+    body = page.locator(".live-body")
+    assert_answers_keys(body)
+    expect(page.locator(".live > img")).to_be_hidden()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert body.evaluate("body => body.scrollWidth <= body.clientWidth")
+
+
+def assert_every_control_of_the_player_changes_the_picture(page):
+    stop_clock(page)
+    image = page.locator(".player img")
+    controls = page.locator(".player :is(input, select, button)")
+    assert controls.count() > 0
+    for control in controls.all():
+        before = image.get_attribute("src")
+        if control.text_content() == "Play":
+            control.dblclick()  # one step, then pause
+        else:
+            control.press("End" if control.input_value() == "0" else "Home")
+        assert image.get_attribute("src") != before
+
+
 @pytest.mark.parametrize("name", PAGES)
-def test_page(page, site, name):
+def test_page(new_page, site, name):
+    """All that every page must do. It is one test, since loading the page takes most time."""
+    page = new_page(reduced_motion="reduce")
     page.goto(f"{site}/book/{name}.html")
     page.evaluate("window.MathJax?.startup?.promise")
     page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
-    page.wait_for_load_state("networkidle")
-    assert page.problems == []
+    settle(page)
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
     assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
     assert page.locator("mjx-mtext[style*='color: red']").count() == 0
     assert raw_markup(page.locator("article.bd-article")) == []
-    for line in page.locator("details.check > summary").all():
-        assert line.inner_text().startswith("Check · ")
+    for line in page.locator("details.check > summary").all_inner_texts():
+        assert line.startswith("Check · ")
     assert not any(
         "at 0x" in text or "<Figure" in text
         for text in page.locator(".cell_output").all_inner_texts()
     )
 
-    for image in page.locator("article img").all():
-        assert image.evaluate("image => image.naturalWidth > 0 && image.alt.includes(' ')")
-        assert image.evaluate(
-            "image => image.closest('figure').querySelector('figcaption') !== null"
-        )
+    faulty_images = page.locator("article img").evaluate_all(
+        """images => images.filter(image => {
+          const caption = image.closest("figure")?.querySelector("figcaption");
+          return !(image.naturalWidth > 0 && image.alt.includes(" ") && caption);
+        }).map(image => image.alt)"""
+    )
+    assert faulty_images == []
 
     links = [urlsplit(link) for link in page.evaluate("[...document.links].map(a => a.href)")]
     for link in (link for link in links if link.hostname == "127.0.0.1"):
@@ -95,27 +120,18 @@ def test_page(page, site, name):
     sizes = page.evaluate("performance.getEntries().map(entry => entry.decodedBodySize ?? 0)")
     assert 100_000 < sum(sizes) < 5_000_000
 
+    if name in LIVE:
+        assert_the_live_figure_fits_and_answers(page)
+    if name in WITH_PLAYERS:
+        assert_every_control_of_the_player_changes_the_picture(page)
+    assert urlsplit(page.url).path.endswith(f"/{name}.html")  # the theme's arrow keys turn pages
+    assert page.problems == []
+
 
 def test_search(page, site):
     page.goto(f"{site}/search.html?q=Poincaré")
     expect(page.locator("#search-results a", has_text="Calculus on graphs").first).to_be_visible()
     assert page.problems == []
-
-
-@pytest.mark.parametrize("name", WITH_PLAYERS)
-def test_every_control_of_a_player_changes_the_picture(page, site, name):
-    page.goto(f"{site}/book/{name}.html")
-    stop_clock(page)
-    image = page.locator(".player img")
-    controls = page.locator(".player :is(input, select, button)")
-    assert controls.count() > 0
-    for control in controls.all():
-        before = image.get_attribute("src")
-        if control.text_content() == "Play":
-            control.dblclick()  # one step, then pause
-        else:
-            control.press("End" if control.input_value() == "0" else "Home")
-        assert image.get_attribute("src") != before
 
 
 def test_a_player_agrees_with_its_controls_after_back_and_after_a_reload(page, site):
@@ -133,27 +149,20 @@ def test_a_player_agrees_with_its_controls_after_back_and_after_a_reload(page, s
     assert image.get_attribute("src") == pictures[slider.input_value()]
 
 
-@pytest.mark.parametrize("name", LIVE)
+@pytest.mark.parametrize("name", LIVE_SAMPLE)
 def test_a_live_figure_runs_from_a_file_and_prints_as_a_still(new_page, site, name):
     page = new_page(reduced_motion="reduce")
     page.goto((HTML / "book" / f"{name}.html").as_uri())
-    body = page.locator(".live-body")
-    still = page.locator(".live > img")
-    assert_answers_keys(body)
-    expect(still).to_be_hidden()
-    assert page.evaluate("document.documentElement.scrollWidth") <= 390
-    assert body.evaluate("body => body.scrollWidth <= body.clientWidth")
+    assert_the_live_figure_fits_and_answers(page)
     # From a file, the theme's preloading of its icons is refused. They still show.
     assert [text for text in page.problems if not re.search("fontawesome|ERR_FAILED", text)] == []
 
-    assert urlsplit(page.url).path.endswith(f"/{name}.html")  # the theme's arrow keys turn pages
-
     page.emulate_media(media="print")
-    expect(body).to_be_hidden()
-    expect(still).to_be_visible()
+    expect(page.locator(".live-body")).to_be_hidden()
+    expect(page.locator(".live > img")).to_be_visible()
 
 
-@pytest.mark.parametrize("name", LIVE)
+@pytest.mark.parametrize("name", LIVE_SAMPLE)
 def test_without_javascript_a_still_stands_in(new_page, site, name):
     page = new_page(java_script_enabled=False)
     page.goto(f"{site}/book/{name}.html")

@@ -25,7 +25,7 @@ GROW = """() => {
 
 @cache
 def parsed(name):
-    return BeautifulSoup((HTML / name).read_text("utf-8"), "html.parser")
+    return BeautifulSoup((HTML / name).read_text("utf-8"), "lxml")
 
 
 def top(element):

@@ -11,6 +11,15 @@ from ssl_lib.book.widgets._explorer import Explorer
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", widgets.__all__)
+def test_the_two_ends_of_the_controls_give_different_pictures(name):
+    explorer = getattr(widgets, name)
+    first = {key: control.values[0] for key, control in explorer.controls.items()}
+    last = {key: control.values[-1] for key, control in explorer.controls.items()}
+    assert explorer.picture(**first) != explorer.picture(**last)
+
+
+@pytest.mark.weekly
+@pytest.mark.parametrize("name", widgets.__all__)
 def test_every_corner_of_the_controls_draws(name):
     explorer = getattr(widgets, name)
     ends = [(control.values[0], control.values[-1]) for control in explorer.controls.values()]
@@ -18,7 +27,6 @@ def test_every_corner_of_the_controls_draws(name):
     # The first controls change fastest, as the last ones may name a graph that is slow to build.
     for corner in sorted(corners, key=lambda corner: str(list(corner.values())[::-1])):
         assert explorer.draw(**corner).axes
-    assert explorer.picture(**corners[0]) != explorer.picture(**corners[-1])
 
 
 def test_text_from_a_user_stays_text():
