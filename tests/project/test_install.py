@@ -12,7 +12,8 @@ import pytest
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 
-from tools.pages import BOOK, NOTEBOOKS, ROOT, cells
+from tools.launch import BLANK
+from tools.pages import BOOK, NOTEBOOKS, ROOT, cells, setup_cell
 
 pytestmark = pytest.mark.slow
 
@@ -26,11 +27,11 @@ def refuse(event, arguments):
 
 sys.addaudithook(refuse)
 """
+# A run to convergence takes the compiled path, even on three rows.
 FIT = """
 import ssl_lib
-from ssl_lib._solvers.kernels.sweeps import sweep
-model = ssl_lib.SegregationLearning(stop=3).fit([[0], [1], [9]], [5, -1, 7])
-print(ssl_lib.__file__, model.transduction_[1], len(sweep.stats.cache_hits))
+model = ssl_lib.SegregationLearning(stop="converged").fit([[0], [1], [9]], [5, -1, 7])
+print(ssl_lib.__file__, model.transduction_[1])
 """
 
 
@@ -46,6 +47,18 @@ def python(site, *arguments, **variables):
     return run(sys.executable, *arguments, cwd=site.parent, env=environment)
 
 
+def copy_library(site):
+    shutil.copytree(ROOT / "ssl_lib", site / "ssl_lib", ignore=CACHES)
+
+
+def lend_compiled_kernels(site):
+    """Copy Numba's cache from the checkout, so that the install need not compile it all again."""
+    for path in ROOT.glob("ssl_lib/**/__pycache__/*.nb[ic]"):
+        copy = site / path.relative_to(ROOT)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(path, copy)
+
+
 def wheel(folder):
     run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", folder, ROOT)
     return next(folder.glob("*.whl"))
@@ -53,8 +66,8 @@ def wheel(folder):
 
 def git_url(folder):
     """A repository of the working files, so that uncommitted changes are tested too."""
-    for name in ("ssl_lib", "data"):
-        shutil.copytree(ROOT / name, folder / name, ignore=CACHES)
+    copy_library(folder)
+    shutil.copytree(ROOT / "data", folder / "data")
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, folder)
     git = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.org"]
@@ -63,37 +76,34 @@ def git_url(folder):
     return f"git+{folder.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_both_commands_work_offline(tmp_path, source):
+@pytest.mark.parametrize(
+    ("source", "compiled"), [(wheel, True), pytest.param(git_url, False, marks=pytest.mark.weekly)]
+)
+def test_both_commands_work_offline(tmp_path, source, compiled):
     site = tmp_path / "site"
-    offline = ["--no-index", "--no-deps", "--no-build-isolation"]
-    run(
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        *offline,
-        "--target",
-        site,
-        source(tmp_path / "source"),
-    )
+    pip = [sys.executable, "-m", "pip", "install", "--target", site]
+    run(*pip, "--no-index", "--no-deps", "--no-build-isolation", source(tmp_path / "source"))
     (site / "sitecustomize.py").write_text(NO_NETWORK)
-    assert python(site, "-c", "from ssl_lib.datasets import DATA; print(DATA)").startswith(
-        str(site)
-    )
+    if compiled:
+        lend_compiled_kernels(site)
+
+    data = python(site, "-c", "from ssl_lib.datasets import DATA; print(DATA)")
+    assert data.startswith(str(site))
     printed = python(site, "-m", "ssl_lib", "reproduce", "--trials", "2")
     for expected in ("Table 1", "Table 2", "31.3", "50.7 ± 17.03", "Laplace, 100 steps"):
         assert expected in printed
+
     penguins = site / "ssl_lib" / "data" / "penguins" / "penguins.csv"
-    for command, name in ((["-m", "ssl_lib"], "a.csv"), ([site / "bin" / "ssl-lib"], "b.csv")):
-        printed = python(site, *command, "label", penguins, "--label", "Species", "--output", name)
-        assert "Chinstrap" in printed
-        assert pd.read_csv(tmp_path / name).predicted.count() == 344
+    script = site / "bin" / "ssl-lib"
+    printed = python(site, script, "label", penguins, "--label", "Species", "--output", "a.csv")
+    assert "Chinstrap" in printed
+    assert pd.read_csv(tmp_path / "a.csv").predicted.count() == 344
 
 
 def test_a_chapter_installs_the_library_where_it_is_missing(tmp_path):
     """A kernel with no ssl_lib, no MyST and no widgets, far from any clone."""
-    repository, site = git_url(tmp_path / "source").removeprefix("git+"), tmp_path / "site"
+    repository = git_url(tmp_path / "source").removeprefix("git+")
+    site = tmp_path / "site"
     bare = f"""
 import os, sys
 sys.path[:] = [{str(site)!r}, *(folder for folder in sys.path if folder != {str(ROOT)!r})]
@@ -103,38 +113,46 @@ os.environ.update(PIP_TARGET={str(site)!r}, PIP_NO_DEPS="1", PIP_NO_BUILD_ISOLAT
 os.environ.update(PIP_NO_INDEX="1", PIP_FIND_LINKS="", PIP_PREFIX="")
 """
     site.mkdir()
-    first = cells(BOOK / "speed.ipynb")
-    setup = next(cell for cell in first if cell.id == "setup")
-    setup.source = setup.source.replace("anywidget ", "")  # present, and there is no index
-    setup.source = setup.source.replace('REPOSITORY = ""', f"REPOSITORY = {repository!r}")
-    setup.source = setup.source.replace("%pip", 'del sys.modules["ssl_lib"]\n    %pip')
+    install = setup_cell(BOOK / "index.ipynb").source
+    install = install.replace("anywidget ", "")  # present, and there is no index
+    install = install.replace(BLANK, f"REPOSITORY = {repository!r}")
+    install = install.replace("%pip", 'del sys.modules["ssl_lib"]\n    %pip')
     stored = f"import ssl_lib.studies as s; s.load('stopping'); assert {str(site)!r} in s.__file__"
-    chapters = [*first, *cells(BOOK / "index.ipynb"), *cells(BOOK / "calculus.ipynb")]
-    chapters += [cell for path in NOTEBOOKS for cell in cells(path) if cell.id == "setup"]
-    code = [bare, *(cell.source for cell in chapters if cell.cell_type == "code"), stored]
+    chapters = [setup_cell(path) for path in NOTEBOOKS]
+    for name in ("index", "calculus", "speed"):
+        chapters += [cell for cell in cells(BOOK / f"{name}.ipynb") if cell.cell_type == "code"]
+
+    code = [bare, install, stored, *(cell.source for cell in chapters)]
     notebook = new_notebook(cells=list(map(new_code_cell, code)))
-    NotebookClient(notebook).execute(cwd=tmp_path)
+
+    def after_cell(cell, **_):
+        if cell.source == install:
+            lend_compiled_kernels(site)
+
+    NotebookClient(notebook, on_cell_executed=after_cell).execute(cwd=tmp_path)
     assert "Theorem 2.1" in str([cell.outputs for cell in notebook.cells])
 
 
-def test_every_chapter_starts_in_that_way():
-    starts = {
-        next(cell.source for cell in cells(path) if cell.cell_type == "code").split("\n\n")[1]
-        for path in NOTEBOOKS
-    }
-    assert len(starts) == 1 and "%pip install" in starts.pop()
-
-
-@pytest.mark.parametrize("home_is_writable", [True, False])
-def test_kernels_work_from_a_read_only_install(tmp_path, home_is_writable):
-    site, home = tmp_path / "site", tmp_path / "home"
-    shutil.copytree(ROOT / "ssl_lib", site / "ssl_lib", ignore=CACHES)
+def fit_in_a_read_only_install(tmp_path, home):
+    site = tmp_path / "site"
+    copy_library(site)
     # A file where a cache folder would go stops root too, which permissions do not.
-    (site / "ssl_lib" / "_solvers" / "kernels" / "__pycache__").touch()
-    home.mkdir() if home_is_writable else home.touch()
-    for cached in [0, 1] if home_is_writable else [0]:
-        printed = python(site, "-c", FIT, HOME=str(home), XDG_CACHE_HOME=str(home / "cache"))
-        assert printed.split() == [str(site / "ssl_lib" / "__init__.py"), "5", str(cached)]
+    for package in list(site.rglob("__init__.py")):
+        (package.parent / "__pycache__").touch()
+    printed = python(site, "-c", FIT, HOME=str(home), XDG_CACHE_HOME=str(home / "cache"))
+    assert printed.split() == [str(site / "ssl_lib" / "__init__.py"), "5"]
+
+
+def test_a_fit_works_where_nothing_can_be_written(tmp_path):
+    (home := tmp_path / "home").touch()
+    fit_in_a_read_only_install(tmp_path, home)
+
+
+@pytest.mark.weekly
+def test_a_read_only_install_keeps_its_kernels_in_the_users_cache(tmp_path):
+    (home := tmp_path / "home").mkdir()
+    fit_in_a_read_only_install(tmp_path, home)
+    assert list(home.rglob("*.nbc"))
 
 
 ANSWERS = """
@@ -147,6 +165,7 @@ print(json.dumps([model.fit(X, y).scores_.tolist() for model in models]))
 """
 
 
+@pytest.mark.weekly
 def test_the_answers_are_the_same_without_the_compiler():
     names = ["Poisson", "Lipschitz", "Segregation", "GradientProjection", "BalancedSegregation"]
     names.append("Auto")
@@ -157,11 +176,13 @@ def test_the_answers_are_the_same_without_the_compiler():
     np.testing.assert_allclose(plain, compiled, atol=1e-6)
 
 
+@pytest.mark.weekly
 def test_an_edit_to_an_inlined_function_takes_effect(tmp_path):
-    shutil.copytree(ROOT / "ssl_lib", tmp_path / "site" / "ssl_lib", ignore=CACHES)
-    lanes = tmp_path / "site" / "ssl_lib" / "_solvers" / "kernels" / "lanes.py"
+    site = tmp_path / "site"
+    copy_library(site)
+    (lanes,) = site.rglob("lanes.py")
     model = "ssl_lib.LaplaceLearning(stop=1).fit([[0], [1]], [0, -1])"
     fit = f"import ssl_lib; print({model}.scores_[1, 0])"
-    assert float(python(tmp_path / "site", "-c", fit)) == 1
+    assert float(python(site, "-c", fit)) == 1
     lanes.write_text(lanes.read_text("utf-8").replace('"fadd"', '"fsub"'), "utf-8")
-    assert float(python(tmp_path / "site", "-c", fit)) == -1
+    assert float(python(site, "-c", fit)) == -1

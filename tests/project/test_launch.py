@@ -11,7 +11,7 @@ import yaml
 from bs4 import BeautifulSoup
 
 from tools import launch
-from tools.pages import BOOK, NOTEBOOKS, ROOT
+from tools.pages import BOOK, NOTEBOOKS, ROOT, setup_cell
 
 ADDRESS = "https://github.com/owner/name"
 IN_A_WORKFLOW = {"GITHUB_SERVER_URL": "https://github.com", "GITHUB_REPOSITORY": "owner/name"}
@@ -26,11 +26,17 @@ def run(*command, cwd):
 
 def assert_filled(copy):
     expected = nbformat.read(BOOK / copy.name, 4)
-    setup = next(cell for cell in expected.cells if cell.id == "setup")
-    assert launch.BLANK in setup.source
-    setup.source = setup.source.replace(launch.BLANK, f'REPOSITORY = "{ADDRESS}"')
+    for cell in expected.cells:
+        cell.source = cell.source.replace(launch.BLANK, f'REPOSITORY = "{ADDRESS}"')
     is_the_same = nbformat.read(copy, 4) == expected  # too long for pytest to show
     assert is_the_same, copy.name
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_chapter_starts_by_installing_the_library_on_colab(path):
+    source = setup_cell(path).source
+    installs = launch.BLANK in source and "%pip install" in source
+    assert installs, f"Start {path.name} with the first code cell of index.ipynb, for Colab."
 
 
 def test_the_setting_comes_before_the_workflows_own_address(monkeypatch):
