@@ -40,15 +40,13 @@ def checked(methods: Any, taken: tuple[str, ...]) -> dict[str, Any]:
 
 def fit(method: Any, graph: Graph, features: Any, classes: Array, y: Array) -> tuple[Array, Any]:
     """Every node's index among the classes, or -1, from those in y; and the fitted estimator."""
+    if not _may_name_classes(method):  # indices are quicker, and scikit-learn needs numbers
+        classes = np.arange(len(classes))
     if isinstance(method, GraphLearner):
         model = copy(method).fit(graph, pd.Series(decode(classes, y), graph.names))
         return pd.Index(classes).get_indexer(model.transduction_), model
 
     estimator = clone(method, safe=False)
-    parts = estimator.get_params().values() if hasattr(estimator, "get_params") else []
-    # Our own steps may have priors that name the classes. Others take no -1 among strings.
-    if not any(isinstance(part, GraphLearner) for part in parts):
-        classes = np.arange(len(classes))
     estimator.fit(features.copy(), decode(classes, y))  # a copy, as it may work in place
     model = estimator[-1] if isinstance(estimator, Pipeline) else estimator
     _check_fit(model)
@@ -62,6 +60,14 @@ def fit(method: Any, graph: Graph, features: Any, classes: Array, y: Array) -> t
     if not np.isin(codes[labels != UNLABELLED], y[y != UNLABELLED]).all():
         raise ValueError("It gave labels that are not among those of y. Return classes of y.")
     return codes, model
+
+
+def _may_name_classes(method: Any) -> bool:
+    """A function may answer in the caller's classes. Priors, even a pipeline's, may name them."""
+    is_foreign = not isinstance(method, GraphLearner) and hasattr(method, "get_params")
+    parts = method.get_params().values() if is_foreign else [method]
+    has_priors = any(getattr(part, "class_priors", None) is not None for part in parts)
+    return has_priors or isinstance(method, FunctionLearning)
 
 
 def _check_fit(model: Any) -> None:

@@ -87,10 +87,15 @@ def test_ctrl_c_ends_the_trials_that_are_running(moons, request, n_jobs):
 
 @contextmanager
 def cluster_of_one(processes=True):
+    import dask
     from distributed import LocalCluster
 
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=1, processes=processes, protocol="tcp", **options) as cluster:
+    hurry = dask.config.set({} if processes else {"distributed.comm.timeouts.connect": "2s"})
+    with (
+        hurry,
+        LocalCluster(n_workers=1, processes=processes, protocol="tcp", **options) as cluster,
+    ):
         yield cluster
 
 
