@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
+from scipy.spatial.distance import cdist
 from support import ROOT
 
-from ssl_lib import AutoLearning, PoissonLearning
+from ssl_lib import AutoLearning, Graph, PoissonLearning
 from ssl_lib.baselines import laplace
 from ssl_lib.datasets import make_half_moons
 from ssl_lib.experiments import run_trials, summarise_trials, table_methods
@@ -75,13 +76,15 @@ def test_autolearning_from_before_it_used_features_goes_on_without_them(copied):
     assert methods["auto"].use_features
 
 
-@pytest.mark.parametrize("name", ["tied.csv", "cdd292e/tied.csv"])
+@pytest.mark.parametrize("name", ["tied.csv", "cdd292e/tied.csv", "cdd292e/distances.csv"])
 def test_a_study_whose_tied_rows_now_give_another_graph_stays_readable(copied, name):
     path = copied(name)
     data = (4 * X).round(), MOON
     if name != "tied.csv":
         words = np.load(FOLDER / "cdd292e" / "words.npz")["counts"] > 0
         data = words.astype(float), np.arange(240) % 3
+    if "distances" in name:
+        data = Graph.from_features(cdist(words, words), metric="precomputed"), data[1]
     with pytest.raises(ValueError, match=r"other settings \(graph\).*start a new file"):
         run_trials(*data, {"poisson": PoissonLearning()}, 1, 8, path=path)
     assert path.read_bytes() == (FOLDER / name).read_bytes()
