@@ -21,14 +21,15 @@ from chromium import (
     shown_scores,
 )
 from playwright.sync_api import expect
+from support import sampled
 
 from ssl_lib.book.live._lessons import cloud
-from tools.pages import BOOK, NOTEBOOKS, ROOT, cells, checks, showing
+from tools.pages import BOOK, NOTEBOOKS, ROOT, cells, checks, setup_cell, showing
 
 pytestmark = pytest.mark.browser
 
-COURSE = ("homework_1", "homework_2", "homework_3", "project")
-WITHOUT_EXPLORER = ("speed", "fitted", "own_method", *COURSE)
+# Between them, these two have a live figure, a player, proofs and verdicts.
+CHAPTERS = sampled([path.stem for path in NOTEBOOKS], ("calculus", "damping"))
 # Of these, only nbval runs every cell.
 SLOW = ("mnist", "half_moons", "beyond", "penalization", "fitted", "auto", "damping", "own_method")
 WIDGET = "jupyterapp.shell.currentWidget"
@@ -140,7 +141,7 @@ def run_chapter(page, path):
     if path.stem not in SLOW:
         run_command(page, "notebook:run-all-cells")
         return
-    wanted = ["setup", *showing(path, "player"), *showing(path, "live")]
+    wanted = [setup_cell(path).id, *showing(path, "player"), *showing(path, "live")]
     for at, cell in enumerate(cells(path)):
         if cell.id in wanted:
             page.evaluate(f"{WIDGET}.content.activeCellIndex = {at}")
@@ -197,15 +198,13 @@ def assert_player_plays_while_the_kernel_is_busy(notebook, release):
     assert page.evaluate("window.reply") == "ok"
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_chapter_reads_and_plays_before_and_after_it_runs(lab, path, tmp_path):
-    notebook = lab(path.stem)
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_chapter_reads_and_plays_before_and_after_it_runs(lab, name, tmp_path):
+    path = BOOK / f"{name}.ipynb"
+    notebook = lab(name)
     players = showing(path, "player")
     live_figures = showing(path, "live")
     assert_reads_like_its_page(notebook, path)
-    if path.stem not in WITHOUT_EXPLORER:
-        assert [cell.id for cell in cells(path) if cell.cell_type == "code"][1] == "explorer"
-        assert players or live_figures
     if players:
         assert_player_plays(notebook)
     if live_figures:

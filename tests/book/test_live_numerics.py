@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
+from support import sampled
 
 import ssl_lib
 from ssl_lib import baselines, calculus, graphs, penalization, projection, segregation
@@ -121,7 +122,7 @@ def test_four_methods_sweep_by_sweep(js, problems, name):
         assert frame == expected
 
 
-@pytest.mark.parametrize("name", ["spread", "early", "uneven"])
+@pytest.mark.parametrize("name", sampled(["spread", "early", "uneven"], ["early"]))
 def test_a_run_to_convergence_ends_at_the_estimators_labels(js, problems, name):
     X, truth, k, y = problems[name]
     frame = js(

@@ -15,7 +15,7 @@ from ssl_lib.experiments import draw_labels
 from ssl_lib.extensions import confidence
 
 
-@pytest.fixture(scope="module", params=["digits", pytest.param("mnist", marks=pytest.mark.slow)])
+@pytest.fixture(scope="module", params=["digits", pytest.param("mnist", marks=pytest.mark.weekly)])
 def data(request):
     """A graph and its truth, then some new points and theirs."""
     if request.param == "digits":
