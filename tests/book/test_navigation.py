@@ -176,5 +176,5 @@ def test_the_root_page_passes_the_address_on_and_back_skips_it(new_page, site, f
     page.goto(f"{root}/index.html{rest}", wait_until="commit")
     page.wait_for_url(f"{root}/book/index.html*")
     assert page.url == f"{root}/book/index.html{rest}"
-    page.go_back()
-    assert page.url == f"{root}/genindex.html"
+    page.go_back()  # which may return early, as the playground marks its entry of the history
+    expect(page).to_have_url(f"{root}/genindex.html")
