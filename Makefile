@@ -85,7 +85,7 @@ weekly: pdf narrow
 
 narrow: $(READY)
 	python -m tools.narrow $(NBVAL) $(BY_CHAPTER) $(QUICK)
-	python -m tools.narrow $(PYTEST) tests/compat/test_released.py tests/input/test_rounding.py
+	python -m tools.narrow $(PYTEST) tests/compat tests/input
 
 oldest: $(READY)
 	uv venv --quiet --clear --python 3.11 .venv-oldest

@@ -133,6 +133,7 @@ def lopsided_digits():
     return X[keep], digit[keep]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "labels", "loser"),
     [

@@ -47,6 +47,7 @@ def test_each_pick_most_reduces_the_doubtful_variance(problem):
         known[x] = True
 
 
+@pytest.mark.slow
 def test_suggestions_beat_random_picks():
     X, digit = load_digits(return_X_y=True)
     graph = Graph.from_features(X)

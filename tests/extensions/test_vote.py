@@ -118,6 +118,7 @@ def test_the_only_label_of_a_class_is_never_held_out():
     assert np.bincount(judged.folds).tolist() == [4, 4, 2, 2, 2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("load", [load_wine, load_breast_cancer])
 def test_a_table_in_its_own_units_gets_the_labels_of_a_scaled_one(load):
     X, truth = load(return_X_y=True)

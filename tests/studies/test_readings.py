@@ -28,6 +28,7 @@ def test_a_reading_names_its_whole_set_up():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["readings", "shortlist", "sweeps", "moons"])
 def test_a_search_is_complete_and_saw_no_reported_draw(name):
     rows = studies.load(name)
