@@ -21,7 +21,7 @@ import pandas as pd
 import psutil
 
 from ssl_lib import Graph
-from ssl_lib._solvers.threads import cores
+from ssl_lib._numerics.threads import cores
 from ssl_lib.datasets import load_mnist
 
 from . import classes, embeddings, lanes, limits, peers, playground, scaling, stalls

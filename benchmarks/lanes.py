@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ssl_lib import Graph
-from ssl_lib._solvers.kernels import Rows, kernel, rows
-from ssl_lib._solvers.kernels.lanes import blocks
-from ssl_lib._solvers.kernels.multigrid import jacobi
+from ssl_lib._numerics import Rows, kernel, rows
+from ssl_lib._numerics.lanes import blocks
+from ssl_lib._numerics.relaxation import jacobi
 from ssl_lib._types import Array
 
 from .measure import in_turn
@@ -18,7 +18,7 @@ LANES = 4
 STEPS = 50
 
 
-@kernel()
+@kernel
 def looped(graph: Rows, share: Array, feed: Array, u: Array, new: Array) -> None:
     """`jacobi`, with an inner loop of constant length over the columns."""
     starts, columns, weights = graph
@@ -32,7 +32,7 @@ def looped(graph: Rows, share: Array, feed: Array, u: Array, new: Array) -> None
             new[x, lane] = share[x] * total[lane] + feed[x, lane]
 
 
-@kernel()
+@kernel
 def unrolled(graph: Rows, share: Array, feed: Array, u: Array, new: Array) -> None:
     """`jacobi`, with each column written out."""
     starts, columns, weights = graph

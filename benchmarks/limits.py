@@ -1,7 +1,6 @@
 """Costs that should stay small: one new point, and a sweep beside the hardware."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,8 +8,8 @@ from sklearn.datasets import load_digits
 from sklearn.semi_supervised import LabelSpreading
 
 from ssl_lib import Graph, SegregationLearning
-from ssl_lib._solvers.fronts import Fronts
-from ssl_lib._solvers.threads import side_by_side
+from ssl_lib._numerics.sweeps import Sweeps
+from ssl_lib._numerics.threads import parallel_map
 from ssl_lib.datasets import load_mnist, make_half_moons
 from ssl_lib.experiments import draw_labels
 
@@ -52,16 +51,20 @@ def sweep(mnist: Graph) -> Iterator[Row]:
     W, nodes, _ = mnist.reached(np.ones(len(mnist), bool))
     _, digit = load_mnist()
     y = draw_labels(digit, 5)
-    fronts = Fronts(W, y[nodes], compete=True)
-    fronts.advance(SWEEPS)
+    iterates = Sweeps(W, y[nodes], compete=True).iterates()
+
+    def advance() -> None:
+        for _ in range(SWEEPS):
+            next(iterates)
+
+    advance()
     words = np.ones(GIGABYTE // 8, np.int64)
     halves = np.split(words, 2)
 
     def read() -> None:
-        with side_by_side(len(words)) as run:
-            run(np.bitwise_or.reduce, halves)
+        parallel_map(np.bitwise_or.reduce, halves, len(words))
 
-    sweeping, reading = in_turn(partial(fronts.advance, SWEEPS), read)
+    sweeping, reading = in_turn(advance, read)
     limit = reading * ENTRY_BYTES * W.nnz / GIGABYTE
     work = "one sweep, 70,000 MNIST images"
     yield _row(work, "its edges read from memory", sweeping / SWEEPS, limit)

@@ -22,7 +22,7 @@ from ssl_lib import (
     PoissonLearning,
     SegregationLearning,
 )
-from ssl_lib._solvers.wide import direct
+from ssl_lib._numerics import linear
 from ssl_lib._types import Array, Weights
 from ssl_lib.datasets import make_half_moons
 from ssl_lib.experiments import draw_labels
@@ -90,11 +90,9 @@ def interrupts() -> Iterator[dict[str, Any]]:
     points, moon = make_half_moons(10, 100_000)
     moons = Graph.from_features(points)
     y = draw_labels(moon, 5)
-    _, W, known = network(30_000)
     few = slice(None, None, 300)  # compiling is left out
     AutoLearning().fit(points[few], draw_labels(moon[few], 5)).suggest()
     Graph.from_features(X[few], search="approximate")
-    direct.solve(Graph.from_features(points[few]).weights, y[few] < 0, points[few])
     fitted = SegregationLearning(stop=100).fit(moons, y)
     jobs: dict[str, Callable[[], Any]] = {
         "exact search": partial(Graph.from_features, X),
@@ -103,8 +101,7 @@ def interrupts() -> Iterator[dict[str, Any]]:
         "segregation": partial(SegregationLearning().fit, moons, y),
         "AutoLearning": partial(AutoLearning().fit, moons, y),
         "confidence and suggest": fitted.suggest,
-        "elimination": partial(direct.solve, moons.weights, y >= 0, points),
-        "elimination on a network": partial(direct.solve, W, known >= 0, np.ones((len(known), 1))),
+        "elimination": partial(linear.solve, moons.weights, y >= 0, points, eliminate=True),
     }
     for (job, work), delay in product(jobs.items(), DELAYS):
         yield {"job": job, "after": delay, "seconds": _wait_after_ctrl_c(work, delay)}

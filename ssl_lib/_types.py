@@ -14,7 +14,7 @@ UNLABELLED = -1
 class Solution(NamedTuple):
     """What a method returns: the paper's u, a column for each class, and how it got there."""
 
-    u: Array
+    u: Any  # an n x k array, unless a compact form was asked for
     n_iter: int
     residual: float
     converged: bool = True

@@ -10,16 +10,18 @@ from scipy.sparse import csgraph
 
 from ._input.checks import check_count, check_number
 from ._input.problems import check_limits, check_start, checked_problem
-from ._solvers import linear
-from ._solvers.cache import with_weights
-from ._solvers.kernels import rows
-from ._solvers.kernels.lipschitz import balance_slopes
-from ._solvers.multigrid import repeat
-from ._solvers.threads import check_stop
-from ._solvers.ties import heaviest
-from ._solvers.weights import centred, components, degrees, is_wide, without_hidden_edges
-from ._solvers.wide import lipschitz as wide_lipschitz
-from ._solvers.wide import poisson as wide_poisson
+from ._numerics import linear, rows
+from ._numerics.decision import first_largest_in_groups
+from ._numerics.lipschitz import balance_slopes, solve_path_by_path
+from ._numerics.threads import check_stop
+from ._numerics.weights import (
+    centred,
+    components,
+    degrees,
+    is_ill_conditioned,
+    with_weights,
+    without_negligible_edges,
+)
 from ._types import Array, Solution, Weights
 from .calculus import boundary_data
 
@@ -94,10 +96,12 @@ def poisson(W: Weights, y: Array, tol: float = 1e-10, max_iter: int = 1000) -> S
     source = _source(y, component)
     # L fixes u only up to a constant: hold a node of each component at 0, and shift afterwards.
     ground = _heaviest(component, d)
-    found = linear.attempt(W, ground, np.zeros(source.shape), source, None, tol, max_iter)
-    if found is None:  # the iteration cannot vouch for an answer on these weights
-        return wide_poisson.solve(W, y, source, component, ground)
-    return found._replace(u=centred(found.u, component, d))
+    zeros = np.zeros(source.shape)
+    found = linear.solve(W, ground, zeros, source=source, tol=tol, max_iter=max_iter)
+    u = centred(found.u, component, d)
+    if is_ill_conditioned(W):
+        _refuse_if_blurred(u, abs(found.u) + abs(u), d)
+    return found._replace(u=u)
 
 
 def laplace_steps(W: Weights, y: Array, steps: int, start: Array | None = None) -> Solution:
@@ -130,7 +134,7 @@ def laplace_steps(W: Weights, y: Array, steps: int, start: Array | None = None) 
     if start is None:
         start = phi
     share = np.where(y < 0, _inverse_degree(W), 0)  # a label takes nothing from its neighbours
-    return repeat(W, share, phi, start, steps)
+    return linear.jacobi(W, share, phi, start, steps)
 
 
 def poisson_steps(W: Weights, y: Array, steps: int, start: Array | None = None) -> Solution:
@@ -166,7 +170,7 @@ def poisson_steps(W: Weights, y: Array, steps: int, start: Array | None = None) 
     if start is None:
         start = np.zeros_like(source)
     share = _inverse_degree(W)
-    return repeat(W, share, source * share[:, None], start, steps)
+    return linear.jacobi(W, share, source * share[:, None], start, steps)
 
 
 def weighted_laplace(
@@ -204,7 +208,7 @@ def weighted_laplace(
     """
     W, y = checked_problem(W, y, reached=True)
     steps = csgraph.dijkstra(
-        without_hidden_edges(W), indices=np.flatnonzero(y >= 0), unweighted=True, min_only=True
+        without_negligible_edges(W), indices=np.flatnonzero(y >= 0), unweighted=True, min_only=True
     )
     gamma = (1 + steps) ** -alpha
     edges = W.tocoo()
@@ -287,8 +291,8 @@ def lipschitz(W: Weights, y: Array, tol: float = 1e-7, max_iter: int = 100_000) 
     """
     W, y = checked_problem(W, y, reached=True)
     check_limits(tol, max_iter)
-    if is_wide(W):  # where the sweeps would stall
-        solved = [wide_lipschitz.solve(W, y >= 0, phi_i) for phi_i in boundary_data(y).T]
+    if is_ill_conditioned(W):  # where the sweeps would stall
+        solved = [solve_path_by_path(W, y >= 0, phi_i) for phi_i in boundary_data(y).T]
         return Solution(np.column_stack(solved), 1, 0.0)
     by_class = laplace(W, y).u.T.copy()
     graph = rows(W)
@@ -315,9 +319,17 @@ def _source(y: Array, component: Array) -> Array:
     return source
 
 
+def _refuse_if_blurred(u: Array, size: Array, d: Array) -> None:
+    """Behind a faint edge, two classes can share a part so huge that rounding hides the winner."""
+    error = linear.ROUNDING * size.max(axis=1, keepdims=True)
+    is_close = (u.max(axis=1, keepdims=True) - u <= error).sum(axis=1) > 1
+    if (error[is_close] * d.max() > linear.PROVED).any():
+        raise linear.IllConditionedError
+
+
 def _heaviest(component: Array, d: Array) -> Array:
     """A mask of the node of largest degree in each component, the last of equals."""
-    from_the_end = heaviest(component[::-1], d[::-1])
+    from_the_end = first_largest_in_groups(component[::-1], d[::-1])
     mask = np.zeros(len(d), bool)
     mask[len(d) - 1 - from_the_end] = True
     return mask
@@ -353,6 +365,6 @@ def _best_step(W: Weights, jump: Array, change: Array, p: float) -> float:
     if not slope(0) < 0 < slope(1):
         return newton_step
     best = optimize.brentq(slope, 0, 1, xtol=1e-3 / p)
-    if is_wide(W):  # edges too faint to show in the energy need their step too
+    if is_ill_conditioned(W):  # edges too faint to show in the energy need their step too
         return max(best, newton_step)
     return best

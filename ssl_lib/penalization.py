@@ -11,7 +11,7 @@ import numpy as np
 from . import calculus
 from ._input.checks import check_choice
 from ._input.problems import check_epsilon, check_limits, check_start, checked_problem
-from ._solvers import linear
+from ._numerics import linear
 from ._types import Array, Solution, Weights
 from .baselines import laplace
 
@@ -154,7 +154,7 @@ def _dirichlet_solver(W: Weights, boundary: Array) -> Callable[[Array, Array], A
     eliminate = linear.needs_elimination(W, boundary)  # costly, and the same for every q
 
     def respond(f: Array, q: Array) -> Array:
-        return linear.solve(W, boundary, f[:, None], potential=q, eliminate=eliminate).u[:, 0]
+        return linear.solve(W, boundary, f[:, None], shift=q, eliminate=eliminate).u[:, 0]
 
     return respond
 

@@ -2,15 +2,41 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 from threading import Event, Thread
-
-from tqdm import tqdm
-
-from ._solvers import status
 
 __all__ = ["shown"]
 
 _TICK = 1.0  # seconds
+
+
+@dataclass
+class _Status:
+    task: str = "Working"
+    done: int = 0
+    total: int | None = None  # if it is not known, `done` counts steps
+
+    def __str__(self) -> str:
+        if self.total:
+            return f"{self.task}: {min(self.done / self.total, 1):.0%}"
+        return f"{self.task}: step {self.done:,}" if self.done else self.task
+
+
+_status: ContextVar[_Status | None] = ContextVar("status", default=None)
+
+
+def begin(task: str, total: int | None = None) -> None:
+    """Name the task that the library starts. Unless the line is `shown`, this costs nothing."""
+    if status := _status.get():
+        status.task = task
+        status.done = 0
+        status.total = total
+
+
+def advance(count: int) -> None:
+    if status := _status.get():
+        status.done += count
 
 
 @contextmanager
@@ -27,18 +53,22 @@ def shown() -> Iterator[None]:
     >>> with progress.shown():
     ...     model = AutoLearning(n_neighbors=3).fit(X, y)
     """
+    from tqdm import tqdm  # only here, as every module imports this one
+
+    status = _Status()
+    token = _status.set(status)
     done = Event()
-    line = tqdm(disable=False, leave=False, bar_format="{elapsed} {desc}")
-    with status.watched() as now, line:
+    with tqdm(disable=False, leave=False, bar_format="{elapsed} {desc}") as line:
 
         def tick() -> None:
             while not done.wait(_TICK):
-                line.set_description_str(str(now))
+                line.set_description_str(str(status))
 
         clock = Thread(target=tick, daemon=True)
         clock.start()
         try:
             yield
         finally:
+            _status.reset(token)
             done.set()
             clock.join()

@@ -4,14 +4,20 @@ Equations have the book's numbers.
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
+from . import segregation
 from ._input.problems import check_limits, check_start, checked_problem
-from ._solvers.fronts import Fronts
+from ._numerics.decision import with_exact_ties
+from ._numerics.limits import fixed_point, settle
+from ._numerics.sweeps import Sweeps
 from ._types import Array, Solution, Weights
 from .calculus import average, boundary_data
 from .stopping import run
+
+_PATIENCE = 10_000  # sweeps, after which a quicker route leads on to a fixed point
 
 
 def project(v: Array, y: Array) -> Array:
@@ -121,7 +127,7 @@ def solve(
     *,
     compact: bool = False,
 ) -> Solution:
-    """The sweeps of `iterates`, compiled, from u = 0 at the free nodes.
+    """Follow `iterates`, from u = 0 at the free nodes. A large job runs a compiled copy of them.
 
     Parameters
     ----------
@@ -148,7 +154,26 @@ def solve(
     Equation (3.1):
 
     .. math:: u^{t+1} = P(Au^t).
+
+    It has many fixed points. "converged" follows the sweeps for 10,000 iterations, and if they have
+    not settled, it goes on by over-relaxed sweeps and Newton's method. "auto" compares its early
+    stop with the fixed point that is reached from converged segregation, which is found far sooner.
     """
     W, y = checked_problem(W, y)
-    fronts = Fronts(W, y, compete=False, compact=compact)
-    return run(fronts, stop, tol, max_iter)
+
+    def sweep(u: Array) -> Array:
+        return project(with_exact_ties(average(W, u)), y)
+
+    is_converged = stop == "converged"
+    sweeps = Sweeps(W, y, compete=False, formula=None if is_converged else sweep)
+
+    def limit(found: Solution) -> Solution:
+        if is_converged:
+            found = settle(found, sweeps.after(found), y < 0, tol, min(_PATIENCE, max_iter - 1))
+        else:
+            competing = Sweeps(W, y, compete=True, formula=partial(segregation.sweep, W, y))
+            found = fixed_point(competing, found, tol, max_iter, strict=False)
+        return fixed_point(sweeps, found, tol, max_iter, strict=is_converged)
+
+    found = run(W, y, sweeps.iterates(), stop, tol, max_iter, limit)
+    return found._replace(u=found.u.to_array(compact))

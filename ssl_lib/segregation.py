@@ -4,6 +4,7 @@ Equations have the book's numbers.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,9 @@ from ._input.problems import (
     checked_graph,
     checked_problem,
 )
-from ._solvers import fronts, linear
+from ._numerics import decision, linear
+from ._numerics.limits import fixed_point
+from ._numerics.sweeps import Sweeps
 from ._types import Array, Solution, Weights
 from .calculus import average, boundary_data, degree, inner, laplacian
 from .stopping import run
@@ -136,7 +139,7 @@ def solve(
     compact: bool = False,
     damping: float = 1.0,
 ) -> Solution:
-    """The sweeps of `iterates`, compiled, from u = 0 at the free nodes.
+    """Repeat `sweep`, from u = 0 at the free nodes. A large job runs a compiled copy of it.
 
     Parameters
     ----------
@@ -166,12 +169,15 @@ def solve(
 
     .. math:: u^* = Tu^*.
 
-    So "converged" takes a faster route to it, by over-relaxed sweeps in place.
+    So "converged" takes a faster route to it, by over-relaxed sweeps and Newton's method.
     """
     W, y = checked_problem(W, y)
     check_damping(damping)
-    start = fronts.Fronts(W, y, compete=True, compact=compact, damping=damping)
-    return run(start, stop, tol, max_iter)
+    formula = partial(sweep, W, y, damping=damping)
+    sweeps = Sweeps(W, y, compete=True, damping=damping, formula=formula)
+    limit = partial(fixed_point, sweeps, tol=tol, max_iter=max_iter, strict=stop == "converged")
+    found = run(W, y, sweeps.iterates(), stop, tol, max_iter, limit)
+    return found._replace(u=found.u.to_array(compact))
 
 
 def decide(W: Weights, y: Array, u: Any) -> Array:
@@ -198,7 +204,7 @@ def decide(W: Weights, y: Array, u: Any) -> Array:
     steps, or -1 if none does.
     """
     W, y = checked_problem(W, y)
-    return fronts.decide(W, y, u)
+    return decision.decide(W, y, u)
 
 
 def energy(W: Weights, u: Array, damping: float = 1.0) -> float:

@@ -1,55 +1,104 @@
-"""When to stop sweeping, or how much to damp. The rules see no hidden label, and are ours."""
+"""When to stop iterating, or how much to damp. The rules see no hidden label, and are ours."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse import csgraph
 
-from ._input.checks import check_choice, check_count
-from ._input.problems import check_limits
-from ._solvers.fronts import Fronts
-from ._solvers.kernels import rows
-from ._solvers.partitions import escape
-from ._solvers.ties import first_largest
+from ._input.problems import check_limits, checked_problem, checked_stop
+from ._numerics.decision import decide, first_largest, reach
+from ._numerics.limits import fixed_point, settle
+from ._numerics.sweeps import Sweeps
+from ._numerics.threads import check_stop
+from ._numerics.weights import conductances
 from ._types import Array, Solution, Weights
 
 CHECKPOINTS = np.unique(np.round(2 ** (np.arange(21) / 2)).astype(int))  # 1 to 1,024, √2 apart
-MARGIN = 1.07  # leans to later checkpoints, as long thin classes improve while the cut is flat
+MARGIN = 1.07  # cuts within this factor count as equally good
 HORIZON = 8  # how long to search, in units of the sweeps that diffusion needs to reach every node
 LIFETIMES = np.array([3, 6, 12, 24, 48])  # of a damped walk, in units of the squared mean distance
 ROUGH = 1e-5  # the tolerance of a solution that is only compared; its labels have settled by then
 
 
-def run(fronts: Fronts, stop: int | str, tol: float, max_iter: int) -> Solution:
-    """Sweep until the rule `stop` ends it.
+def run(
+    W: Weights,
+    y: Array,
+    iterates: Iterable[Any],
+    stop: int | str = "auto",
+    tol: float = 1e-11,
+    max_iter: int = 100_000,
+    limit: Callable[[Solution], Solution] | None = None,
+) -> Solution:
+    """Follow any iteration until the rule `stop` ends it.
 
     Parameters
     ----------
-    fronts : Fronts
-        The state of the compiled sweeps, which is advanced in place.
-    stop : int, "converged" or "auto"
-        So many sweeps, or their limit, or the choice of `run_until_cleanest_cut`.
-    tol : float
-        For "converged": the largest move of the last sweep, relative to the highest free node.
-    max_iter : int
-        The most sweeps for "converged" and "auto".
+    W : csr_array of shape (n, n)
+        The symmetric weights.
+    y : ndarray of shape (n,)
+        The class of each labelled node, and -1 at the free nodes.
+    iterates : iterable of ndarray of shape (n, k)
+        The scores u⁰, u¹, ..., without end, as from `ssl_lib.segregation.iterates`.
+    stop : int, "converged" or "auto", default="auto"
+        So many iterations, or the converged solution, or the choice of `run_until_cleanest_cut`.
+    tol : float, default=1e-11
+        Iterates have converged when the last one moves no node by more than this times the largest
+        score of a free node.
+    max_iter : int, default=100_000
+        The most iterations for "converged" and "auto".
+    limit : callable, optional
+        A quicker way from an iterate to the converged solution than more iterations.
 
     Returns
     -------
     Solution
         The scores ``u``, of shape (n, k), with ``n_iter``, ``residual`` and ``converged``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssl_lib import calculus, stopping
+    >>> W, y = np.eye(4, k=1) + np.eye(4, k=-1), np.array([0, -1, -1, 1])
+    >>> def averages(u):
+    ...     while True:
+    ...         yield u
+    ...         u = np.where(y[:, None] >= 0, u, calculus.average(W, u))
+    >>> stopping.run(W, y, averages(calculus.boundary_data(y)), "converged").u[:, 0].round(2)
+    array([1.  , 0.67, 0.33, 0.  ])
     """
+    W, y = checked_problem(W, y)
+    stop = checked_stop(stop)
     check_limits(tol, max_iter)
-    if isinstance(stop, str):
-        check_choice("stop", stop, ["auto", "converged"])
+    steps = _numbered(iterates)
     if stop == "auto":
-        return run_until_cleanest_cut(fronts, max_iter)
+        return run_until_cleanest_cut(W, y, steps, tol, max_iter, limit)
+    found = next(steps)
     if stop == "converged":
-        converged = fronts.converge(tol, max_iter)
-        return fronts.solution(converged)
-    if isinstance(stop, float) and stop % 1 == 0:  # such as 1e4
-        stop = int(stop)
-    check_count("stop", stop, least=0)
-    fronts.advance(int(stop))
-    return fronts.solution()
+        return limit(found) if limit else settle(found, steps, y < 0, tol, max_iter)
+    return _advance(found, steps, int(stop))
+
+
+def _numbered(iterates: Iterable[Any]) -> Iterator[Solution]:
+    """Each iterate with its number and its largest move, unless it comes with them."""
+    previous = None
+    for n_iter, u in enumerate(iterates):
+        if isinstance(u, Solution):
+            yield u
+            continue
+        u = u.toarray() if sparse.issparse(u) else np.array(u)  # a copy, which stays as it is
+        move = 0.0 if previous is None else abs(u - previous).sum(axis=1).max()
+        yield Solution(u, n_iter, float(move))
+        previous = u
+    raise ValueError("The iterates ended before the rule stopped them. Yield them without end.")
+
+
+def _advance(found: Solution, steps: Iterator[Solution], n_iter: int) -> Solution:
+    while found.n_iter < n_iter:
+        check_stop(steps=1)
+        found = next(steps)
+    return found
 
 
 def normalised_cut(W: Weights, labels: Array) -> float:
@@ -76,44 +125,62 @@ def normalised_cut(W: Weights, labels: Array) -> float:
         \frac1k \sum_i \frac{\sum_{x \in S_i} \sum_{y \notin S_i} w_{xy}}{\sum_{x \in S_i} d(x)}.
     """
     k = int(labels.max()) + 1
-    return float(escape(rows(W), labels, k).mean())
+    with_unreached = conductances(W, labels + 1, k + 1)  # where -1 marks nodes of no class
+    return float(with_unreached[1:].mean())
 
 
-def run_until_cleanest_cut(fronts: Fronts, max_iter: int) -> Solution:
-    r"""Keep the last checkpoint whose normalised cut is nearly the smallest.
+def run_until_cleanest_cut(
+    W: Weights,
+    y: Array,
+    iterates: Iterable[Any],
+    tol: float = 1e-11,
+    max_iter: int = 100_000,
+    limit: Callable[[Solution], Solution] | None = None,
+) -> Solution:
+    r"""Stop early where the normalised cut is smallest, unless convergence gives a smaller cut.
 
     Parameters
     ----------
-    fronts : Fronts
-        The state of the compiled sweeps before the first, which is advanced in place.
-    max_iter : int
-        The most sweeps.
+    W, y, iterates, tol, max_iter, limit
+        As for `run`.
 
     Returns
     -------
     Solution
-        The sweep that was kept. It has ``converged=False`` if `max_iter` cut the search short.
+        The iterate that was kept. It has ``converged=False`` if `max_iter` cut the search short.
 
     Notes
     -----
-    Let :math:`c_t` be the `normalised_cut` after :math:`t` sweeps. Of the ``CHECKPOINTS``, it keeps
-    the last with
+    Let :math:`c_t` be the `normalised_cut` after :math:`t` iterations. Of the ``CHECKPOINTS``, it
+    keeps the last with
 
-    .. math:: c_t \le \mathrm{MARGIN} \cdot \min_s c_s.
+    .. math:: c_t \le \mathrm{MARGIN} \cdot \min_s c_s,
 
-    Diffusion covers :math:`R` edges in about :math:`R^2` sweeps. So if :math:`R` sweeps first reach
-    every node, the search ends after :math:`\mathrm{HORIZON} \cdot R^2`, or at the last checkpoint.
+    because long, thin classes improve while their cut stays flat. Diffusion covers :math:`R` edges
+    in about :math:`R^2` iterations. So if :math:`R` iterations first reach every node, the
+    checkpoints end at :math:`\mathrm{HORIZON} \cdot R^2`, or at 1,024.
+
+    That may be too soon for a class to reach a distant boundary. So the converged solution takes
+    the place of the checkpoint if :math:`\mathrm{MARGIN} \cdot c_\infty < c_t`.
     """
-    horizon = np.clip(HORIZON * fronts.reach() ** 2, 1, CHECKPOINTS[-1])
-    last = min(horizon, max_iter)
+    W, y = checked_problem(W, y)
+    steps = _numbered(iterates)
+    horizon = np.clip(HORIZON * reach(W, y) ** 2, 1, CHECKPOINTS[-1])
     smallest = np.inf
-    for count in np.unique(np.minimum(CHECKPOINTS, last)):
-        fronts.advance(count - fronts.n_iter)
-        cut = normalised_cut(fronts.W, fronts.labels())
+    found = next(steps)
+    for checkpoint in np.unique(np.minimum(CHECKPOINTS, min(horizon, max_iter))):
+        found = _advance(found, steps, checkpoint)
+        cut = normalised_cut(W, decide(W, y, found.u))
         smallest = min(smallest, cut)
         if cut <= MARGIN * smallest:
-            kept = fronts.snapshot()
-    return kept.solution(converged=bool(horizon <= max_iter))
+            kept = found
+            kept_cut = cut
+    if kept_cut == 0:  # nothing can be cleaner
+        return kept
+    found = limit(found) if limit else settle(found, steps, y < 0, tol, max_iter)
+    if MARGIN * normalised_cut(W, decide(W, y, found.u)) < kept_cut:
+        return found
+    return kept._replace(converged=found.converged)
 
 
 def dampings(W: Weights, y: Array) -> Array:
@@ -165,8 +232,8 @@ def cleanest_damping(W: Weights, y: Array, max_iter: int = 100_000) -> float:
     candidates = dampings(W, y)
     cuts = []
     for damping in candidates:
-        fronts = Fronts(W, y, compete=True, damping=damping)
-        fronts.converge(ROUGH, max_iter)
-        cuts.append(normalised_cut(W, fronts.labels()))
+        sweeps = Sweeps(W, y, compete=True, damping=damping)
+        found = fixed_point(sweeps, sweeps.start(), ROUGH, max_iter)
+        cuts.append(normalised_cut(W, decide(W, y, found.u)))
     cleanest = first_largest(-np.array(cuts))
     return float(candidates[cleanest])

@@ -13,7 +13,7 @@ from sklearn.semi_supervised import LabelSpreading
 
 import ssl_lib
 from ssl_lib import Graph
-from ssl_lib._solvers.weights import is_wide
+from ssl_lib._numerics.weights import is_ill_conditioned
 from ssl_lib._types import Array
 
 # Each with the most nodes that it is run on. The last three are slow, and have a looser tolerance.
@@ -56,7 +56,7 @@ def answers(graph: Graph, y: Array) -> dict[str, Array]:
     for name, (model, most_nodes) in OURS.items():
         if len(y) > most_nodes:
             continue
-        if name == "lipschitz" and is_wide(W):  # which takes minutes
+        if name == "lipschitz" and is_ill_conditioned(W):  # which takes minutes
             continue
         with warnings.catch_warnings(action="ignore"):  # of nodes that no label reaches
             found[name] = model.fit(graph, y).transduction_

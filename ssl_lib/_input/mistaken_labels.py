@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._solvers import ram
+from .._numerics import memory
 from .._tables import cells
 from .._types import UNLABELLED, Array, Weights
 from . import spellings
@@ -27,7 +27,7 @@ _LIKE_MINUS_ONE = 3  # the rows of +1 are under this many times those of -1
 def check_room(n_rows: int, n_classes: int, copies: int) -> None:
     """Refuse work that holds so many `copies` of a table of rows by classes, if they cannot fit."""
     needed = copies * n_rows * n_classes * np.dtype(np.float64).itemsize
-    ram.check_memory(
+    memory.check_memory(
         needed,
         f"y has {n_classes:,} classes, and a score for each of them in {n_rows:,} rows",
         "Check that y holds classes, and not identifiers or measurements. If it does, use fewer "

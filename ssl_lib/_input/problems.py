@@ -1,7 +1,7 @@
 """Checks for the paper's functions, which take the weights W and the labels y as they are.
 
 An estimator mends what it can, and leaves out what no label reaches. These functions mend nothing,
-so each error says how to. A matrix with a cache was made by the library, and is not read again.
+so each error says how to. A frozen matrix was made by the library, and is not read again.
 """
 
 import math
@@ -10,16 +10,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._solvers.kernels import rows, traversal
-from .._solvers.weights import components
+from .._numerics.weights import components, frozen, is_frozen
 from .._types import Array, Weights
-from .checks import check_count, check_number, check_weights
+from .checks import check_choice, check_count, check_number, check_weights
 from .weights import ROUNDED_ASYMMETRY
 
 
 def checked_graph(W: Any) -> Weights:
     """W as a CSR matrix with no stored zeros, if it is symmetric and has no negative weight."""
-    if hasattr(W, "cache"):
+    if is_frozen(W):
         return W
     # The kernels need each edge stored once, in sorted rows.
     is_csr = sparse.issparse(W) and W.format == "csr" and W.has_canonical_format
@@ -30,9 +29,9 @@ def checked_graph(W: Any) -> Weights:
             f"W must be square, but its shape is {W.shape}. If its rows are points, "
             "build their graph first, for example with knn_graph."
         )
-    if not traversal.is_symmetric(rows(W)):
+    if (W != W.T).nnz:
         _refuse_more_than_rounding(W)
-    return W
+    return frozen(sparse.csr_array(W, dtype=np.float64, copy=True))
 
 
 def _refuse_more_than_rounding(W: Weights) -> None:
@@ -60,7 +59,7 @@ def checked_problem(W: Any, y: Any, *, reached: bool = False) -> tuple[Weights, 
         )
     if y.max() < 0:
         raise ValueError("y has no label. Give a class, numbered from 0, to at least one node.")
-    if reached and not hasattr(W, "cache"):
+    if reached:
         _refuse_unreached(W, y)
     return W, y
 
@@ -93,6 +92,17 @@ def check_start(start: Array | None, y: Array) -> None:
 def check_limits(tol: Any, max_iter: Any) -> None:
     check_number("tol", tol, inclusive=True)
     check_count("max_iter", max_iter)
+
+
+def checked_stop(stop: Any, rules: tuple[str, ...] = ("auto", "converged")) -> int | str:
+    """One of the `rules`, or a count of iterations."""
+    if isinstance(stop, str):
+        check_choice("stop", stop, rules)
+        return stop
+    if isinstance(stop, float) and stop % 1 == 0:  # such as 1e4
+        stop = int(stop)
+    check_count("stop", stop, least=0)
+    return int(stop)
 
 
 def check_epsilon(epsilon: Any) -> None:

@@ -5,7 +5,6 @@ from typing import Any
 import pandas as pd
 from scipy import sparse
 
-from .._solvers.kernels import rows, traversal
 from .._types import Weights
 from . import checks, names
 from .edge_columns import weight_attribute
@@ -28,7 +27,7 @@ def read_weights(W: Any) -> tuple[Weights, Precision, Weights, pd.Index | None]:
     checks.check_square(W, "weight", 'affinity="knn"')
     precision = precision.measured(W)
     W = cleaned(W, precision)
-    symmetric = traversal.is_symmetric(rows(W))
+    symmetric = not (W != W.T).nnz and not W.diagonal().any()
     warn_if_distances(W if symmetric else W.maximum(W.T))
     undirected = W if symmetric else _undirected(W)
     return W, precision, undirected, index

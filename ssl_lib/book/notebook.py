@@ -4,6 +4,7 @@ All of it is ordinary output, which any notebook viewer shows and nbval compares
 """
 
 import inspect
+import logging
 import re
 from base64 import b64encode
 from collections.abc import Callable
@@ -31,6 +32,7 @@ def setup() -> None:
     mpl.rcdefaults()
     set_matplotlib_formats("png", bbox_inches=None, metadata={"Software": None})
     mpl.rcParams.update(SETTINGS)
+    logging.getLogger("ssl_lib").setLevel(logging.ERROR)  # only a first run says that it compiles
     np.set_printoptions(precision=4, suppress=True, legacy="1.25")
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from .._input.checks import check_count
-from .._solvers import ram
+from .._numerics import memory
 from .._types import Array, Weights
 from ..graphs import epsilon_graph
 
@@ -17,7 +17,7 @@ _SURELY_FITS = 1000  # nodes, up to which it is not worth asking how much memory
 def _check_dense(name: str, n: int, least: int) -> None:
     """Refuse a count of nodes that is too small, or too large for a dense matrix."""
     check_count(name, n, least)
-    if n > _SURELY_FITS and _BYTES_A_PAIR * int(n) ** 2 > ram.available():
+    if n > _SURELY_FITS and _BYTES_A_PAIR * int(n) ** 2 > memory.available():
         raise ValueError(f"{name}={n} needs more memory than is free. Pass a smaller number.")
 
 

@@ -10,13 +10,14 @@ from scipy import sparse
 from sklearn.base import ClassifierMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .. import progress
 from .._input.checks import check_count
 from .._input.labels import WRAPPED, check_same_kind, decode, split_labels
 from .._input.messages import listed, warn
 from .._input.mistaken_labels import check_room, disagree
 from .._input.names import columns_as, is_default, is_network, mask_of, of_rows, rows_of, weights_of
-from .._solvers import status, threads
-from .._solvers.ties import first_largest, first_largest_stored
+from .._numerics import threads
+from .._numerics.decision import first_largest, first_largest_stored
 from .._types import UNLABELLED, Array, Weights
 from ..extensions import active, confidence
 from ..graphs import Fold, Graph
@@ -108,7 +109,7 @@ class Answers(ClassifierMixin):
         check_is_fitted(self, "classes_")
         later = getattr(self, "_later", {})
         if "distributions" not in later:
-            status.begin("Working out the confidence")
+            progress.begin("Working out the confidence")
             width = confidence.COLOURS if self._shares_columns else len(self.classes_)
             check_room(len(self._codes), width, TABLES_FOR_CONFIDENCE)
             if hasattr(self, "graph_"):
@@ -344,7 +345,7 @@ class Answers(ClassifierMixin):
             barred = np.isin(layout.first_equal, layout.first_equal[barred])
         doubt = layout.to_nodes(1 + active.HUMILITY - trust)
         doubt[layout.is_spare] = 0  # of equal rows, one will do
-        status.begin("Choosing the rows to label")
+        progress.begin("Choosing the rows to label")
         with threads.limited(1):  # so that not even a tie depends on n_jobs
             picked = active.suggest(layout.W, layout.y, doubt, n, layout.to_nodes(barred))
         return of_rows(names, layout.row_of_node[picked])

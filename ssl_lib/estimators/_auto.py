@@ -6,11 +6,11 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 import pandas as pd
 
+from .. import progress
 from .._input.labels import decode, read_shares
 from .._input.messages import warn
 from .._input.names import of_rows
-from .._solvers import status
-from .._solvers.ties import first_largest, margins
+from .._numerics.decision import first_largest, margins
 from .._types import UNLABELLED, Array
 from ..extensions import trust, vote
 from ..graphs import Evidence, Graph, evidence_of
@@ -104,7 +104,7 @@ class AutoLearning(GraphLearner):
         layout = evidence.graph.layout(y)
         warn_of_unreached(graph, layout.left_out)
         shares = read_shares(self.class_priors, classes)
-        status.begin("Holding the vote")
+        progress.begin("Holding the vote")
         outcome = vote.hold(graph, evidence, y, shares, tol=self.tol, max_iter=self.max_iter)
         accuracy, doubts = trust.assess(outcome, evidence.edges.layout(y))
         for doubt in doubts:

@@ -10,13 +10,13 @@ from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning
 
+from .. import progress
 from .._input import checks, mistaken_labels
 from .._input.labels import decode, encode
 from .._input.messages import listed, warn
 from .._input.names import is_network, rows_of
-from .._solvers import status, threads
-from .._solvers.fronts import decide
-from .._solvers.ties import levelled
+from .._numerics import threads
+from .._numerics.decision import decide, without_rounding
 from .._types import UNLABELLED, Array, Solution, Weights
 from ..graphs import Fold, Graph, Layout, evidence_of
 from ._answers import Answers, names_of_columns
@@ -203,7 +203,7 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
         _doubt_labels(graph, known, classes, is_mark_known)
         with threads.limited(self.n_jobs):
             self._doubt_scales(graph)  # which may build a second graph
-            status.begin("Spreading the labels")
+            progress.begin("Spreading the labels")
             fitted = self._label(graph, known, classes)
 
         # Nothing is stored until here, so a failed fit leaves the last one whole.
@@ -264,7 +264,7 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
             unscored = heights == 0
         else:
             self._check_scores(u, (len(layout.y), k), layout.scale)
-            u = levelled(layout.W, u, self._errs_alike_everywhere)
+            u = without_rounding(layout.W, u, self._errs_alike_everywhere)
             scores = layout.to_rows(u)
             if self._has_sources:
                 scores /= layout.scale

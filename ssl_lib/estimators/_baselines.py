@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from .. import baselines
-from .._input.checks import check_choice, check_count, check_number
+from .._input.checks import check_number
+from .._input.problems import checked_stop
 from .._types import Array, Solution, Weights
 from ._base import GraphLearner
 
@@ -22,10 +23,9 @@ class _LinearLearner(GraphLearner):
 
     def check_parameters(self) -> None:
         super().check_parameters()
-        if isinstance(self.stop, str):
-            check_choice("stop", self.stop, ["converged"])
-        else:
-            check_count("stop", self.stop)
+        checked_stop(self.stop, ("converged",))
+        if self.stop == 0:
+            raise ValueError("stop=0 is not valid. Pass an integer of at least 1.")
 
 
 class LaplaceLearning(_LinearLearner):

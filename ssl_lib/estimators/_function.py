@@ -10,8 +10,7 @@ import pandas as pd
 from scipy import sparse
 from sklearn.exceptions import ConvergenceWarning
 
-from .._solvers.fronts import decide
-from .._solvers.ties import first_largest
+from .._numerics.decision import decide, first_largest
 from .._types import UNLABELLED, Array, Solution, Weights
 from ..graphs import Graph
 from ._base import Fitted, GraphLearner, warn_of_unreached

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import penalization, projection, segregation, stopping
-from .._input.checks import check_choice, check_count, check_number
+from .._input.checks import check_choice, check_number
 from .._input.labels import read_shares
+from .._input.problems import checked_stop
 from .._types import Array, Solution, Weights
 from ..extensions import balanced
 from ._base import Diagnostics, GraphLearner
@@ -23,7 +24,8 @@ class _SweepLearner(GraphLearner):
         An integer is exactly that many simultaneous sweeps from u = 0, whatever `max_iter` is.
         "converged" is their limit, which is often the less accurate with few labels. "auto" is our
         rule, not the paper's: of at most 1,024 sweeps, it keeps the last checkpoint whose
-        normalised cut is within 7% of the smallest, and `n_iter_` is that checkpoint.
+        normalised cut is within 7% of the smallest, and `n_iter_` is that checkpoint. But if
+        the converged solution has a cut that is smaller by more than 7%, it takes that.
     tol : float
         With ``stop="converged"``, sweeps end when none moves a node by more than this times the
         largest height off the labels.
@@ -37,10 +39,7 @@ class _SweepLearner(GraphLearner):
 
     def check_parameters(self) -> None:
         super().check_parameters()
-        if isinstance(self.stop, str):
-            check_choice("stop", self.stop, ["auto", "converged"])
-        else:
-            check_count("stop", self.stop, least=0)
+        checked_stop(self.stop)
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -108,8 +107,8 @@ class GradientProjectionLearning(_SweepLearner):
     .. math:: u \leftarrow P(Au).
 
     The limit is the fixed point that the sweeps reach from :math:`u = 0`, which need not be a
-    minimiser. Where faint edges stall them, it is the one that is reached from the classes of
-    Laplace learning.
+    minimiser. If they have not settled after 10,000 iterations, a quicker method goes on
+    from there to a fixed point.
 
     Examples
     --------

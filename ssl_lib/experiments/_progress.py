@@ -8,9 +8,9 @@ from contextlib import closing, contextmanager
 from tqdm import tqdm
 from tqdm.std import TqdmDefaultWriteLock
 
-from .._solvers import forks
+from .._numerics import hold_during_fork
 
-forks.wait_for(TqdmDefaultWriteLock.th_lock)  # held while any progress bar is drawn
+hold_during_fork(TqdmDefaultWriteLock.th_lock)  # held while any progress bar is drawn
 
 
 class _CellOutput:

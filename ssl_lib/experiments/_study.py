@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._input import mistaken_labels
 from .._input.names import is_network, rows_of
-from .._solvers import threads
+from .._numerics import threads
 from .._types import Array
 from ..estimators import GraphLearner
 from ..graphs import Graph

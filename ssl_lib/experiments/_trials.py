@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from .._input.checks import check_jobs
-from .._solvers import threads
+from .._numerics import threads
 from . import _saved, _workers
 from ._progress import progress_bar
 from ._scoring import Metric

@@ -10,7 +10,7 @@ from typing import Any
 from joblib import Parallel, delayed, effective_n_jobs, wrap_non_picklable_objects
 from joblib.parallel import get_active_backend
 
-from .._solvers import threads
+from .._numerics import threads
 from ._draws import Key
 from ._study import Outcome, Study
 

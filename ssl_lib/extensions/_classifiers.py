@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 
-from .._solvers.kernels import TIE
-from .._solvers.threads import check_stop
+from .._numerics.decision import TIE
+from .._numerics.threads import check_stop
 from .._types import UNLABELLED, Array, Weights
 from ..graphs import Features
 
@@ -197,8 +197,8 @@ def _regressions(
     if X.shape[1] > LARGEST_SYSTEM:
         is_read[max(LARGEST_SYSTEM, 2 * k) :] = False  # two of a class, so that each fold has one
     basis = X[np.flatnonzero(is_read)]
-    is_wide = basis.shape[1] > basis.shape[0]
-    if is_wide:  # the slopes lie in the span of the rows, where the system is smaller
+    is_ill_conditioned = basis.shape[1] > basis.shape[0]
+    if is_ill_conditioned:  # the slopes lie in the span of the rows, where the system is smaller
         inner = _inner_products(X, basis)
         values, vectors = linalg.eigh(inner[is_read])
         kept = values > _NULL * values.max()
@@ -214,7 +214,7 @@ def _regressions(
     for hidden, places in labels.each_fold():
         held_out[:, places] = [rule(coordinates[hidden]) for rule in fitted(is_read & ~hidden)]
     rules = fitted(is_read)
-    if is_wide:
+    if is_ill_conditioned:
         rules = [Linear(basis.T @ (mix @ slopes), offsets) for slopes, offsets in rules]
     return dict(zip(penalties, zip(rules, held_out, strict=True), strict=True))
 

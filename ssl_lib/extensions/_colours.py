@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .._solvers.threads import check_stop
+from .._numerics.threads import check_stop
 from .._types import UNLABELLED, Array, Weights
 
 COLOURS = 20  # up to so many classes have a column each

@@ -9,11 +9,11 @@ from itertools import islice
 
 import numpy as np
 
-from .._solvers.eigenvectors import smoothest
-from .._solvers.threads import check_stop
-from .._solvers.ties import first_largest, heaviest
-from .._solvers.weights import components, degrees
+from .._numerics.decision import first_largest, first_largest_in_groups
+from .._numerics.threads import check_stop
+from .._numerics.weights import components, degrees
 from .._types import Array, Weights
+from ._eigenvectors import smoothest
 
 POOL = 30_000  # nodes; a larger graph is sampled
 NOISE = 0.3  # the variance of a label at a node of mean degree, where that of a score is 1
@@ -68,7 +68,7 @@ def suggest(W: Weights, y: Array, doubt: Array, count: int, barred: Array | None
     # A component without a label is all wrong, and a label at its heaviest node mends it.
     largest_first = np.argsort(-sizes, kind="stable")
     unreached = largest_first[~reached[largest_first]]
-    centres = heaviest(component, np.where(barred, 0, degrees(W)))[unreached]
+    centres = first_largest_in_groups(component, np.where(barred, 0, degrees(W)))[unreached]
     unreached = unreached[~barred[centres]]
     centres = centres[~barred[centres]]
     urgent = centres[sizes[unreached] >= GAIN * nodes_per_label][:count]

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
-from .._solvers import threads
-from .._solvers.partitions import Partition
-from .._solvers.wide.direct import TooWideError
+from .._numerics import threads
+from .._numerics.linear import IllConditionedError
 from .._types import Array, Solution, Weights
 from . import guesses
+from ._partitions import Partition
 
 # The steps of averaging in each round of refinement.
 TRIAL = (4, 4)  # to try a guess
@@ -165,7 +165,7 @@ def _candidates(
     W: Weights, y: Array, shares: Array | None, tol: float, max_iter: int
 ) -> dict[str, Candidate]:
     """Each guess that can be solved on these weights, with its cut and its merit."""
-    refusals: list[TooWideError] = []
+    refusals: list[IllConditionedError] = []
 
     def judged(guess: Solution) -> Candidate:
         found = Partition(W, y, guess.u, shares).refine(TRIAL)
@@ -175,14 +175,13 @@ def _candidates(
         with threads.limited(1):  # the solvers themselves are side by side
             try:
                 made = solver()
-            except TooWideError as refusal:  # weights too wide for one equation may suit another
+            except IllConditionedError as refusal:  # the weights may suit another equation
                 refusals.append(refusal)
                 return {}
             return {name: judged(guess) for name, guess in made.items()}
 
     solvers = guesses.solvers(W, y, sized=shares is not None, tol=tol, max_iter=max_iter)
-    with threads.side_by_side(5 * W.nnz) as run:  # up to five solvers read the edges
-        parts = run(tried, solvers)
+    parts = threads.parallel_map(tried, solvers, 5 * W.nnz)  # up to five solvers read the edges
     candidates = {name: candidate for part in parts for name, candidate in part.items()}
     if not candidates:
         raise refusals[0]

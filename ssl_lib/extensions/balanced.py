@@ -8,14 +8,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._solvers.fronts import decide
-from .._solvers.kernels.steering import class_sizes
-from .._solvers.ties import levelled, margins
-from .._solvers.weights import without_hidden_edges
+from .._numerics.decision import decide, margins, without_rounding
+from .._numerics.weights import without_negligible_edges
 from .._types import Array, Solution, Weights
 from ..baselines import poisson
 from ..calculus import boundary_data, degree
 from ..projection import project
+from ._steering import class_sizes
 
 ROUNDS = 20  # of spreading the classes, steering their weights and keeping the winners
 AVERAGES = 10  # in each round
@@ -205,7 +204,7 @@ def solve(
     takes the class :math:`\arg\max_i c_i\,v_i(x)`.
     """
     start = poisson(W, y, tol, max_iter)
-    labels = decide(W, y, levelled(W, start.u, solved=True))
+    labels = decide(W, y, without_rounding(W, start.u, solved=True))
     slack = 1.0
     if shares is None:
         shares = guess_sizes(W, y, start.u, labels)
@@ -213,7 +212,7 @@ def solve(
     target = len(y) * shares / shares.sum()
     k = len(shares)
 
-    A = _averaging_matrix(without_hidden_edges(W))
+    A = _averaging_matrix(without_negligible_edges(W))
     labelled = y >= 0
     phi = boundary_data(y[labelled])
     weights = np.ones(k)

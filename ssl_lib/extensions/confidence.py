@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit, softmax
 
-from .._solvers import linear
-from .._solvers.ties import margins
-from .._solvers.wide.direct import TooWideError
+from .._numerics import linear
+from .._numerics.decision import margins
+from .._numerics.linear import IllConditionedError
 from .._types import Array, Weights
 from ..calculus import average
 from . import _colours
@@ -71,7 +71,7 @@ def distributions(W: Weights, y: Array, u: Any, labels: Array) -> Array:
     for _ in range(STEPS):
         nearby = average(W, nearby)
     opinions = [nearby[free], _standardised(u[free])]
-    with suppress(TooWideError):  # if Laplace learning cannot be solved, two opinions must do
+    with suppress(IllConditionedError):  # then two opinions must do
         harmonic = linear.solve(W, ~free, found * heights[:, None], tol=1e-6).u
         opinions.append(_standardised(harmonic[free]))
     evidence = sum(_margin(scores, labels[free]) for scores in opinions)

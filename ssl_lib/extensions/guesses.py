@@ -6,19 +6,27 @@ from typing import Any
 
 import numpy as np
 
-from .._solvers.cache import cache_of
-from .._solvers.kernels import rows
-from .._solvers.kernels.partition import shared_neighbours
-from .._solvers.linear import for_guessing
-from .._solvers.weights import centred, components, degrees
-from .._solvers.wide.direct import TooWideError
+from .._numerics import rows
+from .._numerics.linear import IllConditionedError
+from .._numerics.multigrid import groups
+from .._numerics.weights import (
+    at_ends,
+    centred,
+    components,
+    degrees,
+    fact,
+    is_ill_conditioned,
+    with_weights,
+)
 from .._types import Array, Solution, Weights
 from ..baselines import laplace, poisson
+from ._walks import shared_neighbours
 
 Guesses = dict[str, Solution]
 CROWDED = 200  # neighbours; if many nodes have more, counting the common ones takes too long
 
 _SHARPNESS = 3  # the power of the overlap that multiplies a weight
+_GUESSABLE = 1e-6  # the lightest edge over the heaviest, down to which a guess needs no proof
 _LOWEST = 1e-3  # added to a potential from 0 to 1, so that no edge loses all its weight
 
 
@@ -83,17 +91,17 @@ def again(name: str, W: Weights, y: Array, **rule: Any) -> Solution | None:
     }
     try:
         return methods[name](W, y, **rule).get(name)
-    except TooWideError:
+    except IllConditionedError:
         return None
 
 
 def _poisson(W: Weights, y: Array, **rule: Any) -> Guesses:
-    return {"Poisson": poisson(for_guessing(W), y, **rule)}
+    return {"Poisson": poisson(_for_guessing(W), y, **rule)}
 
 
 def _laplace(W: Weights, y: Array, plain: bool, **rule: Any) -> Guesses:
     """Laplace learning with each class centred and scaled alike, and if `plain` also as it is."""
-    found = laplace(for_guessing(W), y, **rule)
+    found = laplace(_for_guessing(W), y, **rule)
     u = centred(found.u, components(W), degrees(W))
     u /= np.maximum(abs(u).mean(axis=0), 1e-300)  # a class's scores may all be 0
     made = {"standardised Laplace": found._replace(u=u)}
@@ -113,10 +121,10 @@ def _sharpened(W: Weights, y: Array, **rule: Any) -> Guesses:
 def _reweighted(W: Weights, y: Array, **rule: Any) -> Guesses:
     """After Miller and Calder (2023): edges are heavier where the labels' potential is high."""
     labels_against_the_rest = np.where(y >= 0, 0, 1)
-    potential = poisson(for_guessing(W), labels_against_the_rest, **rule).u[:, 0]
+    potential = poisson(_for_guessing(W), labels_against_the_rest, **rule).u[:, 0]
     potential = (potential - potential.min()) / (np.ptp(potential) or 1) + _LOWEST
-    factor = np.multiply(*_at_ends(W, potential))
-    found = laplace(for_guessing(W, factor), y, **rule)
+    factor = np.multiply(*at_ends(W, potential))
+    found = laplace(_for_guessing(W, factor), y, **rule)
     u = centred(found.u, components(W), degrees(W))
     return {"reweighted Laplace": found._replace(u=u)}
 
@@ -125,10 +133,11 @@ def _anchored(W: Weights, y: Array, **rule: Any) -> Guesses:
     """After Shi, Osher and Zhu (2017): the fewer the labels, the heavier their edges."""
     labelled = y >= 0
     heavier = np.where(labelled, 1 / labelled.mean(), 1)
-    factor = np.add(*_at_ends(W, heavier))
-    return {"anchored Laplace": laplace(for_guessing(W, factor), y, **rule)}
+    factor = np.add(*at_ends(W, heavier))
+    return {"anchored Laplace": laplace(_for_guessing(W, factor), y, **rule)}
 
 
+@fact
 def sharpened(W: Weights) -> Weights:
     r"""W, with less weight on an edge whose ends have few neighbours in common.
 
@@ -148,19 +157,28 @@ def sharpened(W: Weights) -> Weights:
 
     .. math:: w_{xy} \left( \frac{|N_x \cap N_y|}{\sqrt{|N_x|\,|N_y|}} \right)^3.
     """
-    cache = cache_of(W)
-    if cache.sharpened is None:
-        cache.sharpened = for_guessing(W, _overlap(W) ** _SHARPNESS, alike=False)
-    return cache.sharpened
+    return _for_guessing(W, _overlap(W) ** _SHARPNESS, alike=False)
 
 
 def _overlap(W: Weights) -> Array:
     """For each edge, the cosine between its two ends' neighbourhoods, each with its own node."""
     sizes = np.diff(W.indptr) + 1.0
     shared = shared_neighbours(rows(W)) + 2  # the ends themselves are in both
-    return shared / np.sqrt(np.multiply(*_at_ends(W, sizes)))
+    return shared / np.sqrt(np.multiply(*at_ends(W, sizes)))
 
 
-def _at_ends(W: Weights, f: Array) -> tuple[Array, Array]:
-    """f(x) and f(y), for each stored entry w_xy."""
-    return np.repeat(f, np.diff(W.indptr)), f[W.indices]
+def _for_guessing(W: Weights, factor: Array | None = None, *, alike: bool = True) -> Weights:
+    """W, or W times a factor for each edge, for a solve whose answer is only a first guess.
+
+    The error is then estimated and not proved, unless W is very ill-conditioned. If the factors of
+    nearby edges are `alike`, multigrid's first coarsening of W is used again.
+    """
+    if factor is None and not is_ill_conditioned(W):
+        return W
+    other = with_weights(W, W.data if factor is None else W.data * factor)
+    other.facts["components",] = components(W)
+    if not W.nnz or W.data.min() >= _GUESSABLE * W.data.max():
+        other.is_rough = True
+        if alike:
+            other.facts["groups",] = groups(W)
+    return other

@@ -9,8 +9,8 @@ from scipy.special import softmax
 from scipy.stats import norm
 from sklearn.utils.extmath import row_norms
 
-from .._solvers.ties import first_largest
-from .._solvers.weights import degrees
+from .._numerics.decision import first_largest
+from .._numerics.weights import degrees
 from .._types import UNLABELLED, Array, Weights
 from ..graphs import Features, Layout
 from .vote import Outcome

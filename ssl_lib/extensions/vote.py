@@ -11,17 +11,16 @@ import pandas as pd
 from scipy import sparse
 from scipy.special import expit, softmax
 
-from .._solvers import threads
-from .._solvers.kernels import TIE, rows
-from .._solvers.kernels.steering import fitted_weights
-from .._solvers.partitions import FIRST_STEP, escape
-from .._solvers.ties import margins
-from .._solvers.weights import degrees
-from .._solvers.wide.direct import TooWideError
+from .._numerics import threads
+from .._numerics.decision import TIE, margins
+from .._numerics.linear import IllConditionedError
+from .._numerics.weights import conductances, degrees
 from .._types import UNLABELLED, Array, Solution, Weights
 from ..graphs import Evidence, Features, Graph, Layout
 from . import _classifiers, auto, guesses
 from ._classifiers import Labels, Linear, Opinion
+from ._partitions import FIRST_STEP
+from ._steering import fitted_weights
 
 FOLDS = 5
 SAMPLE = 2000  # unlabelled rows stand for all, in k-means and in the explained variance
@@ -120,7 +119,7 @@ def hold(given: Graph, evidence: Evidence, y: Array, shares: Array | None, **rul
     sample = _sample(layout)
     if evidence.features is not None and y.max() > 0:
         if evidence.graph is not given:
-            with suppress(TooWideError):  # the better graph has been solved, and must do
+            with suppress(IllConditionedError):  # the better graph has been solved, and must do
                 opinions[GIVEN_GRAPH] = _on_graph(given, y, labels, shares, rule)[-1]
         walk = _lazy_walk(evidence.edges.layout(y, whole=True))
         opinions |= _classifiers.opinions(evidence.features, labels, sample, walk)
@@ -192,8 +191,7 @@ def _on_graph(
                 held_out[places] = part.to_rows(u)[labels.rows[hidden]]
 
     if y.max() > 0:
-        with threads.side_by_side(FOLDS * layout.W.nnz) as run:
-            run(predict, list(labels.each_fold()))
+        threads.parallel_map(predict, list(labels.each_fold()), FOLDS * layout.W.nnz)
     return solution, report, Opinion(layout.to_rows(solution.u), held_out)
 
 
@@ -231,7 +229,7 @@ def _terms(
     for name, opinion in opinions.items():
         found = _levelled(opinion.scores, evidence.features).argmax(axis=1)
         classes = np.where(y == UNLABELLED, found, y)
-        cuts.append(escape(rows(edges.W), edges.to_nodes(classes), k).mean())
+        cuts.append(conductances(edges.W, edges.to_nodes(classes), k).mean())
         # The classifiers count all classes alike, so a tiny class of theirs is a collapse.
         may_be_rare = name in (GRAPH, GIVEN_GRAPH)
         explained.append(1.0 if X is None else _explained(X, classes[sample], k, may_be_rare))

@@ -7,6 +7,7 @@ pynndescent is quicker once compiled. But it compiles for minutes, its graph dep
 of threads, and its pool of threads can end a forked child.
 """
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -18,12 +19,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .. import progress
 from .._input.messages import warn
 from .._input.precision import row_blocks
-from .._solvers import forks, status, threads
-from .._solvers.kernels.neighbors import measure
+from .._numerics import threads
 from .._types import Array
 from ._copies import signed_salt
+from ._kernels import measure
 from ._neighbors import Index
 from ._searches import TREE_DIMENSIONS, PrunedSearch
 from ._spaces import Points, Space
@@ -49,7 +51,8 @@ TOO_FEW = 0.85
 QUERY_BLOCK = 1024
 
 _is_forked = Event()  # OpenMP would wait for ever for the threads of the parent
-forks.in_child(_is_forked.set)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_is_forked.set)
 
 
 def _faiss() -> Any:
@@ -76,7 +79,7 @@ class ApproximateSearch(PrunedSearch):
     """HNSW on the sketches. It gives the same answers on any number of threads."""
 
     def __init__(self, X: Array) -> None:
-        status.begin("Indexing the rows")
+        progress.begin("Indexing the rows")
         super().__init__(X)
         faiss = _faiss()
         sketches = self.sketches()
@@ -123,11 +126,12 @@ class ApproximateSearch(PrunedSearch):
                 points = np.sort(self._proposed(queries, twins[block], width), axis=1)
             squares = measure(queries, self.X, points)
             nearest = squares.argsort(axis=1, kind="stable")[:, :count]
-            status.advance(len(queries))
+            progress.advance(len(queries))
             return np.take_along_axis(squares, nearest, 1), np.take_along_axis(points, nearest, 1)
 
-        with threads.side_by_side((len(Q) - 1) * width * Q.shape[1]) as run:
-            found = run(scan, range(0, len(Q), QUERY_BLOCK))
+        found = threads.parallel_map(
+            scan, range(0, len(Q), QUERY_BLOCK), (len(Q) - 1) * width * Q.shape[1]
+        )
         squares, points = map(np.concatenate, zip(*found, strict=True))
         distance = np.sqrt(squares)
         short = np.isinf(distance[:, -1])  # the search was caught in too small a part

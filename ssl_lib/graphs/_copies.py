@@ -12,7 +12,7 @@ from scipy import sparse
 from sklearn.utils.extmath import row_norms
 
 from .._input.precision import CHUNK, Precision, equal_rows, row_blocks
-from .._solvers.threads import side_by_side
+from .._numerics.threads import parallel_map
 from .._types import Array
 from ._neighbors import SUM_ROUNDING
 
@@ -109,8 +109,7 @@ def _along_a_line(X: Any, rows: Array, error: float) -> tuple[Array, Array]:
             key[part] = np.einsum("xi,i", block, direction)
         length[part] = row_norms(block)
 
-    with side_by_side(X.size) as run:
-        run(project, row_blocks(X, len(rows)))
+    parallel_map(project, row_blocks(X, len(rows)), X.size)
     along = key.argsort(kind="stable")
     rows = rows[along]
     reach = (error + SUM_ROUNDING) * np.linalg.norm(direction) * length[along[1:]]
@@ -194,8 +193,7 @@ def _hashes(X: Any, salt: Array) -> Array:
         return np.concatenate([_mixed(X[start : start + step]) @ salt for start in part])
 
     parts = np.array_split(starts, ceil(len(starts) / CHUNKS_A_TASK))
-    with side_by_side(X.size // CHUNKS_A_TASK) as run:
-        return np.concatenate(run(hashed, parts))
+    return np.concatenate(parallel_map(hashed, parts, X.size // CHUNKS_A_TASK))
 
 
 def _mixed(values: Array) -> Array:

@@ -10,6 +10,7 @@ from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import validate_data
 
+from .. import progress
 from .._input import checks, names
 from .._input.edges import read_edges
 from .._input.messages import warn
@@ -17,9 +18,8 @@ from .._input.mistaken_matrices import warn_unless_distances
 from .._input.node_features import read_node_features
 from .._input.precision import precision_of
 from .._input.weights import cleaned, read_weights, warn_if_distances
-from .._solvers import status, threads
-from .._solvers.cache import with_cache
-from .._solvers.weights import components, degrees
+from .._numerics import threads
+from .._numerics.weights import components, degrees, frozen
 from .._types import UNLABELLED, Array, Weights
 from . import _ordering, _weights
 from ._approximate import searched
@@ -122,7 +122,7 @@ class Graph:
         """
         checks.check_choice("affinity", affinity, ["knn", "gaussian", "epsilon"])
         checks.check_graph_parameters(n_neighbors, metric, sigma, radius, search, n_jobs)
-        status.begin("Reading the features")
+        progress.begin("Reading the features")
         if metric == "precomputed":
             table, index = names.square(X)
         else:
@@ -145,7 +145,7 @@ class Graph:
         near, hubs = neighbours(space, rule.n_neighbors, index)
         if isinstance(space, Points):
             space.doubt_search()
-        status.begin("Building the graph")
+        progress.begin("Building the graph")
         W = _weights.joined(space, near, hubs, *rule)
         del near  # as large as the graph, and no longer needed
         links = _links(space, rule.n_neighbors, hubs)
@@ -261,7 +261,7 @@ class Graph:
             links=state["links"],
             columns=state["columns"],
             _names=state["names"],
-            _whole=Part(with_cache(state["W"]), state["order"], state["scale"]),
+            _whole=Part(frozen(state["W"]), state["order"], state["scale"]),
             _component=state["component"],
             _copies=state["copies"],
             node_features=state.get("features"),  # the second release had none
@@ -373,7 +373,7 @@ class Graph:
             return self._whole
         kept = has_label[self._component]
         W, largest = _ordering.scaled(W[kept][:, kept])
-        return Part(with_cache(W), nodes[kept], scale * largest)
+        return Part(frozen(W), nodes[kept], scale * largest)
 
 
 def _counted(count: int, noun: str) -> str:

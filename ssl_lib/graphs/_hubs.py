@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._input.messages import listed, warn
-from .._solvers.ram import check_memory
+from .._numerics.memory import check_memory
 from .._types import Array
 from ._neighbors import Near
 from ._spaces import Points, Space

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils.extmath import row_norms, safe_sparse_dot
 
+from .. import progress
 from .._input.precision import Precision, row_blocks
-from .._solvers import status
 from .._types import Array, Weights
 from ._searches import BATCH, search_for
 
@@ -114,7 +114,7 @@ class Index:
         needed = k + own
         width = needed + 1  # the extra point shows whether the last place is tied
         while k and len(pending):
-            status.begin("Searching for neighbours", len(pending))
+            progress.begin("Searching for neighbours", len(pending))
             width = min(width, n)
             may_widen = width < min(n, k + MOST_TIES)
             again = []

@@ -5,8 +5,9 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from .._solvers.kernels import multigrid, read_only, rows, traversal
-from .._solvers.threads import stoppable
+from .._numerics import read_only, rows
+from .._numerics.coarsening import contract, pair_up
+from .._numerics.threads import stoppable
 from .._types import Array, Weights
 
 WINDOW = 2048  # nodes that are sorted by their number of edges at a time
@@ -23,14 +24,14 @@ def _clustered(W: Weights) -> tuple[Array, Array]:
     n = W.shape[0]
     merges = []
     while len(graph[1]):  # some edge is left
-        group, n_groups = multigrid.pair_up(graph, np.zeros(n, bool))
-        graph = read_only(multigrid.contract(graph, np.zeros(n), group, n_groups)[0])
+        group, n_groups = pair_up(graph, np.zeros(n, bool))
+        graph = read_only(contract(graph, np.zeros(n), group, n_groups)[0])
         n = n_groups
         merges.append(group)
     order = np.arange(n, dtype=np.int32)
     component = order
     for group in reversed(merges):
-        order = traversal.members(group, order)
+        order = order.argsort()[group].argsort(kind="stable")
         component = component[group]
     return order, component
 
@@ -47,9 +48,7 @@ def renumbered(W: Weights) -> tuple[Weights, Array, Array]:
 
 def permuted(W: Weights, order: Array) -> Weights:
     """W[order][:, order] for a symmetric W."""
-    starts = np.append(0, np.cumsum(np.diff(W.indptr)[order])).astype(np.int32)
-    columns, weights = stoppable(partial(traversal.renumber, rows(W), order, starts), W.nnz)
-    return sparse.csr_array((weights, columns, starts), shape=W.shape)
+    return W[order].T.tocsr()[order]  # transposing sorts the rows, at less cost than a sort
 
 
 def scaled(W: Weights) -> tuple[Weights, float]:

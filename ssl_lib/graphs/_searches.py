@@ -13,11 +13,11 @@ from scipy import sparse
 from scipy.spatial import KDTree
 from sklearn.utils.extmath import row_norms
 
+from .. import progress
 from .._input.precision import row_blocks
-from .._solvers import status
-from .._solvers.kernels.neighbors import keep_nearest
-from .._solvers.threads import check_stop, side_by_side, stoppable
+from .._numerics.threads import check_stop, parallel_map, stoppable
 from .._types import Array
+from ._kernels import keep_nearest
 
 TREE_DIMENSIONS = 10  # above this a k-d tree prunes too little
 BATCH = 2**21  # distances that are held at a time
@@ -45,11 +45,10 @@ class TreeSearch:
             check_stop()
             block = slice(first, first + self.QUERY_BLOCK)
             distance[block], points[block] = self.tree.query(Q[block], range(1, count + 1))
-            status.advance(len(Q[block]))
+            progress.advance(len(Q[block]))
 
         # Not SciPy's own workers: after Ctrl-C they run on in a tree that is freed, and crash.
-        with side_by_side(len(Q) * self.ENTRIES_A_QUERY) as run:
-            run(scan, range(0, len(Q), self.QUERY_BLOCK))
+        parallel_map(scan, range(0, len(Q), self.QUERY_BLOCK), len(Q) * self.ENTRIES_A_QUERY)
         return distance, points
 
 
@@ -68,7 +67,7 @@ class SparseSearch:
 
         def scan(batch: Array) -> tuple[Array, Array]:
             check_stop()
-            status.advance(len(batch))
+            progress.advance(len(batch))
             key = self.half_square - (Q[batch] @ self.transpose).toarray()  # grows with distance
             points = key.argpartition(count - 1, axis=1)[:, :count]
             # Measured again as differences, so that a copy of a point is at exactly 0.
@@ -80,8 +79,7 @@ class SparseSearch:
         entries_a_query = max(n, count * self.X.nnz // n)
         step = max(1, BATCH // entries_a_query)
         batches = np.split(np.arange(Q.shape[0]), range(step, Q.shape[0], step))
-        with side_by_side(n * (Q.shape[0] - 1)) as run:
-            found = run(scan, batches)
+        found = parallel_map(scan, batches, n * (Q.shape[0] - 1))
         distance, points = map(np.concatenate, zip(*found, strict=True))
         return distance, points
 
@@ -160,8 +158,7 @@ class PrunedSearch:
             # Pulling a remote query towards the data only lowers its bounds.
             sketch[block] = np.clip(part, -self.FURTHEST, self.FURTHEST)
 
-        with side_by_side(X.size // self.SKETCHES_AN_ENTRY) as run:
-            run(draw, row_blocks(X, len(X)))
+        parallel_map(draw, row_blocks(X, len(X)), X.size // self.SKETCHES_AN_ENTRY)
         margin = 2 * (sketch.shape[1] + self.SPARE_ROUNDINGS) * np.finfo(np.float32).eps
         return sketch, row_norms(sketch, squared=True) * (1 - margin) - self.UNDERFLOW
 
@@ -196,12 +193,11 @@ class PrunedSearch:
                 keep_nearest(bounds, scale, exact, self.X, self.order[block], best, best_points)
             squared_distance[batch] = best
             points[batch] = best_points
-            status.advance(len(batch))
+            progress.advance(len(batch))
 
         batches = np.array_split(homes.argsort(), ceil(len(Q) / self.QUERY_BLOCK))
         shared_bounds = len(self.X) * (len(batches) - 1) * self.QUERY_BLOCK
-        with side_by_side(shared_bounds // self.BOUNDS_AN_ENTRY) as run:
-            run(scan, batches)
+        parallel_map(scan, batches, shared_bounds // self.BOUNDS_AN_ENTRY)
         return np.sqrt(squared_distance), points
 
 

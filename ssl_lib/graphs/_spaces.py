@@ -17,7 +17,7 @@ from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import row_norms
 
 from .._input.precision import Precision, equal_rows, precision_of, row_blocks
-from .._solvers.threads import side_by_side
+from .._numerics.threads import parallel_map
 from .._types import Array
 from . import _copies
 from ._neighbors import MOST_TIES, SUM_ROUNDING, Index, Near, rank_in_run, scattered, slack
@@ -94,8 +94,7 @@ class Points:
         def place(part: slice) -> None:
             coordinates[part] = directions(X[rows[part]])
 
-        with side_by_side(coordinates.size) as run:
-            run(place, row_blocks(X, len(rows)))
+        parallel_map(place, row_blocks(X, len(rows)), coordinates.size)
         return coordinates
 
     def _placed(self, X: Any) -> tuple[Array, Any]:

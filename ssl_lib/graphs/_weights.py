@@ -11,8 +11,8 @@ from .._input.mistaken_columns import warn_of_row_numbers
 from .._input.mistaken_matrices import warn_unless_features
 from .._input.precision import equalised, precision_of
 from .._input.tables import column_names
-from .._solvers import ram
-from .._solvers.threads import stoppable
+from .._numerics import memory
+from .._numerics.threads import stoppable
 from .._types import Array, Weights
 from ._hubs import BYTES_AN_ENTRY, neighbours
 from ._neighbors import Near
@@ -226,7 +226,7 @@ def gaussian(space: Space, sigma: float) -> Weights:
 def epsilon(space: Space, radius: float) -> Weights:
     reach = max(radius * _REACH, radius + space.slack(radius))
     needed = space.count_within(reach) * BYTES_AN_ENTRY
-    ram.check_memory(needed, f"With radius={radius:g}, the graph", _LOWER_RADIUS)
+    memory.check_memory(needed, f"With radius={radius:g}, the graph", _LOWER_RADIUS)
     return _within(space, reach, np.ones_like)
 
 
@@ -251,4 +251,4 @@ def _within(space: Space, reach: float, weight: Callable[[Array], Array]) -> Wei
 
 def refuse_if_too_dense(space: Space) -> None:
     needed = space.count_within(np.inf) * BYTES_AN_ENTRY
-    ram.check_memory(needed, 'With affinity="gaussian", the graph joins all pairs and', _USE_KNN)
+    memory.check_memory(needed, 'With affinity="gaussian", the graph joins all pairs and', _USE_KNN)

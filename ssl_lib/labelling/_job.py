@@ -14,10 +14,9 @@ import pandas as pd
 from .._input.checks import check_choice
 from .._input.messages import listed, warn
 from .._input.mistaken_labels import check_room
-from .._solvers import status
 from ..extensions.trust import TrustWarning
 from ..graphs import Graph, as_scaled
-from ..progress import shown
+from ..progress import begin, shown
 from . import _columns, _edges, _edits, _marks, _record, _round, _settings, _sheet, _typos
 from ._columns import Column
 from ._document import LABEL_NEXT, Answer, Document, our_places, places_of
@@ -121,7 +120,7 @@ def label_file(
 
     line = shown() if progress else nullcontext()
     with warnings.catch_warnings(record=True, action="always") as caught, line:
-        status.begin("Reading")
+        begin("Reading")
         seen = {path: content_of(path) for path in (file, output)}
         last = None if forget else _record.load(_record.path_of(file))
         document = _sheet.opened(file, label, sheet, last and last.settings.get("sheet"))
@@ -148,7 +147,7 @@ def label_file(
         elif not forget and (record := earlier.record or _record.load(_record.path_of(output))):
             doubts += _settings.dropped(record.settings, settings, document.header)
 
-        status.begin("Preparing the columns")
+        begin("Preparing the columns")
         try:
             read, graph = _prepare(document, table, marks, settings, doubts, progress)
         except (ValueError, OSError) as error:
@@ -157,7 +156,7 @@ def label_file(
             raise
         played = _round.play(graph, marks, settings["ask"], settings["check"])
 
-        status.begin("Writing")
+        begin("Writing")
         answers = _answers(played, marks, skip)
         content = document.render(answers, place, _decimal(read, document.separator))
         if not is_sure:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import product
 
-from .._solvers.fronts import decide
+from .._numerics.decision import decide
 from .._types import Array, Weights
 from ..baselines import laplace_steps, poisson_steps
 from ..estimators import (

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._solvers import linear
+from .._numerics import linear
 from .._types import Array, Weights
 from ..calculus import boundary_data, degree
 from ..estimators import SegregationLearning
@@ -23,7 +23,7 @@ TOL = 1e-8  # only the labels are scored
 def damped_laplace(W: Weights, y: Array, damping: float) -> Array:
     """The fixed point of u ← a Au off the labels: damped segregation without the competition."""
     drain = degree(W) * (1 - damping) / damping
-    return linear.solve(W, y >= 0, boundary_data(y), potential=drain, tol=TOL).u
+    return linear.solve(W, y >= 0, boundary_data(y), shift=drain, tol=TOL).u
 
 
 def label_spreading(W: Weights, y: Array, damping: float) -> Array:
@@ -34,7 +34,7 @@ def label_spreading(W: Weights, y: Array, damping: float) -> Array:
     root = np.sqrt(d)[:, None]
     drain = (1 - damping) / damping
     held = np.zeros(len(y), bool)
-    v = linear.solve(W, held, 0 * phi, source=drain * root * phi, potential=drain * d, tol=TOL).u
+    v = linear.solve(W, held, 0 * phi, source=drain * root * phi, shift=drain * d, tol=TOL).u
     return root * v
 
 

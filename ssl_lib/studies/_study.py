@@ -8,7 +8,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
-from .._solvers import threads
+from .._numerics import threads
 from .._types import Array, Weights
 from ..datasets import DATA
 from ..estimators import GraphLearner

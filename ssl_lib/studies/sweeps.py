@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from .._solvers.fronts import Fronts
+from .._numerics.decision import decide
+from .._numerics.sweeps import Sweeps
 from .._types import Array, Weights
 from ..calculus import laplacian
 from ..experiments import accuracy
@@ -20,14 +21,17 @@ def follow(
     The columns are the accuracy, the normalised cut, and each class's share of the nodes.
     `compete` chooses segregation over gradient projection.
     """
-    fronts = Fronts(W, y, compete=compete)
+    sweeps = Sweeps(W, y, compete=compete)
+    iterates = sweeps.iterates()
+    found = next(iterates)
     rows = {}
     for count in counts:
-        fronts.advance(count - fronts.n_iter)
-        labels = fronts.labels()
-        shares = np.bincount(labels[labels >= 0], minlength=fronts.k) / len(y)
+        while found.n_iter < count:
+            found = next(iterates)
+        labels = decide(W, y, found.u)
+        shares = np.bincount(labels[labels >= 0], minlength=sweeps.k) / len(y)
         rows[count] = [accuracy(labels, truth, y), normalised_cut(W, labels), *shares]
-    columns = ["accuracy", "cut", *range(fronts.k)]
+    columns = ["accuracy", "cut", *range(sweeps.k)]
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("sweeps")
 
 

@@ -5,14 +5,11 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from scipy import sparse
 from sklearn.exceptions import NotFittedError
 from sklearn.metrics import roc_auc_score
 
 from ssl_lib import GradientProjectionLearning, Graph, SegregationLearning, segregation
-from ssl_lib._solvers import ram
-from ssl_lib._solvers.wide import segregation as wide
-from ssl_lib.baselines import laplace
+from ssl_lib._numerics import memory
 from ssl_lib.extensions import _colours, confidence
 
 
@@ -135,13 +132,7 @@ def test_rows_that_no_label_reaches_stay_undecided_among_all_classes():
 def test_a_full_table_that_cannot_fit_is_refused(monkeypatch):
     X, _, y = blobs(60, 3)
     model = SegregationLearning(stop=5).fit(X, y)
-    monkeypatch.setattr(ram, "available", lambda: 10**8)
+    monkeypatch.setattr(memory, "available", lambda: 10**8)
     for name in ("scores_", "label_distributions_"):
         with pytest.raises(ValueError, match="3,600 classes"):
             getattr(model, name)
-
-
-def test_elimination_starts_from_laplace_learning_a_few_classes_at_a_time():
-    X, _, y = blobs(7, 10)
-    W = sparse.csr_array(Graph.from_features(X).weights)
-    assert (wide._laplace_classes(W, y) == laplace(W, y).u.argmax(axis=1)).all()

@@ -13,15 +13,14 @@ from support import problems
 
 import ssl_lib
 from ssl_lib import AutoLearning, BalancedSegregationLearning, Graph, calculus
-from ssl_lib._solvers import threads
-from ssl_lib._solvers.kernels import partition, rows, steering
-from ssl_lib._solvers.partitions import Partition
-from ssl_lib._solvers.wide.direct import TooWideError
+from ssl_lib._numerics import rows, threads
+from ssl_lib._numerics.linear import IllConditionedError
 from ssl_lib._types import Solution
 from ssl_lib.book import toys
 from ssl_lib.datasets import load_mnist, make_half_moons
 from ssl_lib.experiments import draw_labels, run_trials
-from ssl_lib.extensions import auto, guesses
+from ssl_lib.extensions import _steering, _walks, auto, guesses
+from ssl_lib.extensions._partitions import Partition
 
 
 @given(problems(classes=(2, 11)))
@@ -47,15 +46,15 @@ def test_shared_neighbours_are_the_paths_of_two_edges(problem):
     joined = W.toarray() > 0
     edges = W.tocoo()
     expected = (joined.astype(int) @ joined)[edges.row, edges.col]
-    assert_array_equal(partition.shared_neighbours(rows(W)), expected)
+    assert_array_equal(_walks.shared_neighbours(rows(W)), expected)
 
 
 def test_fitted_weights_give_the_sizes():
     v = np.random.default_rng(0).random((5000, 3))
     target = np.array([4000.0, 900, 100])
-    weights = steering.fitted_weights(v, np.ones(3), target, 0.1)
-    assert_array_equal(steering.winners(v, weights), (v * weights).argmax(axis=1))
-    assert_allclose(np.bincount(steering.winners(v, weights)), target, rtol=0.01)
+    weights = _steering.fitted_weights(v, np.ones(3), target, 0.1)
+    assert_array_equal(_steering.winners(v, weights), (v * weights).argmax(axis=1))
+    assert_allclose(np.bincount(_steering.winners(v, weights)), target, rtol=0.01)
 
 
 def test_the_merit_equals_its_formula():
@@ -193,7 +192,7 @@ def test_threads_change_nothing(moons, monkeypatch):
 
 def test_a_guess_that_cannot_be_solved_is_left_out(moons, monkeypatch):
     def refuse(*_, **__):
-        raise TooWideError("too wide")
+        raise IllConditionedError("too wide")
 
     X, _, _, y = moons
     monkeypatch.setattr(guesses, "laplace", refuse)

@@ -5,11 +5,11 @@ from scipy import sparse
 from sklearn.datasets import make_blobs
 
 from ssl_lib import BalancedSegregationLearning, PoissonLearning
-from ssl_lib._solvers.kernels.steering import class_sizes
 from ssl_lib.book import toys
 from ssl_lib.datasets import make_half_moons
 from ssl_lib.experiments import draw_labels, run_trials
 from ssl_lib.extensions import balanced
+from ssl_lib.extensions._steering import class_sizes
 from ssl_lib.graphs import knn_graph
 
 

@@ -8,7 +8,7 @@ from sklearn.metrics import roc_auc_score
 from support import ESTIMATORS
 
 from ssl_lib import Graph
-from ssl_lib._solvers.wide.direct import TooWideError
+from ssl_lib._numerics.linear import IllConditionedError
 from ssl_lib.book import toys
 from ssl_lib.datasets import load_mnist
 from ssl_lib.experiments import draw_labels
@@ -96,7 +96,7 @@ def test_the_runner_up_is_the_rival_that_laplace_learning_prefers(problem):
 def test_two_opinions_do_if_laplace_learning_refuses_but_not_if_it_fails(problem, monkeypatch):
     _, y, _, labels = problem
     expected = probability_of_the_label(opinions(*problem)[:2], labels[y < 0])
-    monkeypatch.setattr(confidence.linear, "solve", Mock(side_effect=TooWideError))
+    monkeypatch.setattr(confidence.linear, "solve", Mock(side_effect=IllConditionedError))
     assert_allclose(confidence.distributions(*problem)[y < 0].max(axis=1), expected)
     monkeypatch.setattr(confidence.linear, "solve", Mock(side_effect=ValueError("a bug")))
     with pytest.raises(ValueError, match="a bug"):

@@ -11,11 +11,11 @@ from sklearn.exceptions import NotFittedError
 from support import ESTIMATORS, problems
 
 from ssl_lib import AutoLearning, Graph, calculus
-from ssl_lib._solvers.eigenvectors import smoothest
 from ssl_lib.book import toys
 from ssl_lib.datasets import make_half_moons
 from ssl_lib.experiments import draw_labels
 from ssl_lib.extensions import active
+from ssl_lib.extensions._eigenvectors import smoothest
 from ssl_lib.studies import panel
 
 strays = pytest.mark.filterwarnings("ignore:.*(no label in their component|only one class)")

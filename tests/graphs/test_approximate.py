@@ -9,11 +9,11 @@ from sklearn.datasets import load_digits
 from sklearn.metrics import euclidean_distances
 
 from ssl_lib import AutoLearning, Graph, PoissonLearning
-from ssl_lib._solvers import threads
-from ssl_lib._solvers.kernels.neighbors import measure
+from ssl_lib._numerics import threads
 from ssl_lib.datasets import load_definitions
 from ssl_lib.experiments import accuracy, draw_labels
 from ssl_lib.graphs import _approximate, evidence_of
+from ssl_lib.graphs._kernels import measure
 from ssl_lib.labelling import _round, label_file
 
 faiss = pytest.importorskip("faiss")

@@ -16,10 +16,9 @@ from sklearn.pipeline import make_pipeline
 from support import ESTIMATORS
 
 from ssl_lib import Graph, LaplaceLearning, PoissonLearning, SegregationLearning
-from ssl_lib._solvers import multigrid
-from ssl_lib._solvers.kernels import traversal
+from ssl_lib._numerics import multigrid
 from ssl_lib.experiments import run_trials
-from ssl_lib.graphs import _neighbors, knn_graph
+from ssl_lib.graphs import knn_graph
 
 AFFINITIES = ["knn", "gaussian", "epsilon"]
 EDGES = [("ant", "bee", 2), ("bee", "cat", 1), ("dog", "cat", 3), ("eel", "fox", 1)]
@@ -44,12 +43,9 @@ def test_a_graph_gives_what_its_features_and_weights_give(Method, moons):
 def test_nothing_about_the_graph_is_worked_out_twice(moons, monkeypatch):
     X, _, _, y = moons
     model = PoissonLearning().fit(Graph.from_features(X), y)
-    for name in ("members", "renumber", "is_symmetric"):
-        monkeypatch.setattr(traversal, name, None)
-    monkeypatch.setattr(_neighbors.Index, "__init__", None)
-    sizes, thinned = [], multigrid._thinned
+    sizes, thinned = [], multigrid._coarsened
     monkeypatch.setattr(
-        multigrid, "_thinned", lambda a, b: sizes.append(len(a.leak)) or thinned(a, b)
+        multigrid, "_coarsened", lambda a, b: sizes.append(len(a.leak)) or thinned(a, b)
     )
     for Method in (PoissonLearning, LaplaceLearning, SegregationLearning):
         Method().fit(model.graph_, y[::-1]).predict(X[:1] + 0.1)

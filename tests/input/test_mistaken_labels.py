@@ -11,7 +11,7 @@ from sklearn.model_selection import cross_val_predict
 from support import ESTIMATORS
 
 from ssl_lib import AutoLearning, Graph, PoissonLearning
-from ssl_lib._solvers import ram
+from ssl_lib._numerics import memory
 from ssl_lib.experiments import draw_labels, run_trials
 
 X, TRUTH = make_blobs([100] * 3, centers=[[0, 0], [4, 0], [0, 4]], random_state=0)
@@ -105,7 +105,7 @@ def test_whole_classes_stay_whole_beside_a_nan(y):
 
 @pytest.mark.parametrize("Method", [Method for Method in ESTIMATORS if Method._tables_held])
 def test_identifiers_that_cannot_fit_are_refused_before_any_graph(Method, monkeypatch):
-    monkeypatch.setattr(ram, "available", lambda: 10**9)
+    monkeypatch.setattr(memory, "available", lambda: 10**9)
     monkeypatch.setattr(Method, "build_graph", None)
     with pytest.raises(ValueError, match="20,000 classes.*1.0 GB are free.*identifiers"):
         Method().fit(np.zeros((20_000, 2)), np.arange(20_000))
@@ -114,7 +114,7 @@ def test_identifiers_that_cannot_fit_are_refused_before_any_graph(Method, monkey
 def test_trials_and_confidence_that_cannot_fit_are_refused(monkeypatch):
     points = np.random.default_rng(0).normal(size=(4000, 2))
     y = np.where(np.arange(4000) < 500, np.arange(4000), -1)
-    monkeypatch.setattr(ram, "available", lambda: 10**8)
+    monkeypatch.setattr(memory, "available", lambda: 10**8)
     model = PoissonLearning(stop=1).fit(points, y)
     with pytest.raises(ValueError, match="500 classes"):
         model.to_frame()

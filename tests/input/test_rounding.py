@@ -20,10 +20,10 @@ from ssl_lib import (
     PoissonLearning,
     SegregationLearning,
 )
-from ssl_lib._solvers import multigrid
-from ssl_lib._solvers.kernels import steering
+from ssl_lib._numerics import multigrid
 from ssl_lib.datasets import make_half_moons
 from ssl_lib.experiments import draw_labels
+from ssl_lib.extensions import _steering as steering
 from ssl_lib.graphs import epsilon_graph, knn_graph
 from ssl_lib.graphs._neighbors import Index
 

@@ -8,7 +8,6 @@ import pytest
 from scipy import sparse
 
 from ssl_lib import baselines, calculus, continuum, penalization, projection, segregation
-from ssl_lib._solvers.cache import with_cache
 from ssl_lib.book import toys
 
 # These apply a formula that means something for any matrix.
@@ -127,12 +126,6 @@ def test_what_has_a_right_answer_is_not_refused():
     assert np.allclose(call("baselines.laplace", W=weights({}) + sparse.eye_array(4)).u, harmonic)
     assert np.allclose(call("penalization.solve", epsilon=np.inf).u, harmonic)
     assert call("segregation.solve", stop=1e1).n_iter == 10
-
-
-def test_a_graph_of_the_estimators_is_not_read_again():
-    W = with_cache(weights({}))
-    call("baselines.laplace", W=W)
-    assert W.cache.components is None
 
 
 def test_too_many_starts_are_refused():

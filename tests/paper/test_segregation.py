@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from support import nth, problems, segregated
 
 from ssl_lib import baselines, calculus, segregation
-from ssl_lib._solvers import fronts, threads
+from ssl_lib._numerics import sweeps, threads
 from ssl_lib.book import toys
 from ssl_lib.experiments import draw_labels
 from ssl_lib.segregation import distance, hat, sweep
@@ -38,7 +38,7 @@ def test_one_more_plain_sweep_moves_nothing_on_mnist(mnist):
 @pytest.mark.parametrize("stop", [7, "converged"])
 def test_threads_change_no_bit(moons, monkeypatch, stop):
     _, W, _, y = moons
-    monkeypatch.setattr(fronts, "LARGE", 0)
+    monkeypatch.setattr(sweeps, "LARGE", 0)
     serial = segregation.solve(W, y, stop).u
     assert stop == 7 or abs(sweep(W, y, serial) - serial).max() < 1e-9
     monkeypatch.setattr(threads, "LARGE", 0)

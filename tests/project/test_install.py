@@ -27,10 +27,10 @@ def refuse(event, arguments):
 
 sys.addaudithook(refuse)
 """
-# A run to convergence takes the compiled path, even on three rows.
+# Gradient projection's run to convergence is compiled, even on three rows.
 FIT = """
 import ssl_lib
-model = ssl_lib.SegregationLearning(stop="converged").fit([[0], [1], [9]], [5, -1, 7])
+model = ssl_lib.GradientProjectionLearning(stop="converged").fit([[0], [1], [9]], [5, -1, 7])
 print(ssl_lib.__file__, model.transduction_[1])
 """
 
@@ -156,8 +156,9 @@ def test_a_read_only_install_keeps_its_kernels_in_the_users_cache(tmp_path):
 
 
 ANSWERS = """
-import json, sys, numpy as np, ssl_lib
+import json, sys, numpy as np, ssl_lib._numerics
 X = np.random.default_rng(0).integers(0, 255, (90, 12)).astype(np.uint8)
+ssl_lib._numerics.SMALL_JOBS = -1
 y = [*range(5), *[-1] * 85]
 models = [getattr(ssl_lib, name + "Learning")() for name in sys.argv[1:]]
 models += [ssl_lib.SegregationLearning(stop="converged"), ssl_lib.PoissonLearning(stop=2)]
@@ -182,7 +183,9 @@ def test_an_edit_to_an_inlined_function_takes_effect(tmp_path):
     copy_library(site)
     (lanes,) = site.rglob("lanes.py")
     model = "ssl_lib.LaplaceLearning(stop=1).fit([[0], [1]], [0, -1])"
-    fit = f"import ssl_lib; print({model}.scores_[1, 0])"
+    fit = (
+        f"import ssl_lib._numerics; ssl_lib._numerics.SMALL_JOBS = -1; print({model}.scores_[1, 0])"
+    )
     assert float(python(site, "-c", fit)) == 1
     lanes.write_text(lanes.read_text("utf-8").replace('"fadd"', '"fsub"'), "utf-8")
     assert float(python(site, "-c", fit)) == -1

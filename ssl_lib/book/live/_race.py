@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ... import baselines
-from ..._solvers.fronts import Fronts
-from ..._solvers.weights import components
+from ..._numerics.sweeps import Sweeps
+from ..._numerics.weights import components
 from ..._types import Array, Weights
 from ...experiments import accuracy
 from ..plots import owners
@@ -25,22 +25,23 @@ class Race:
         self._restart()
 
     def _restart(self) -> None:
-        self._fronts = [Fronts(self.W, self.y, compete=compete) for compete in (False, True)]
+        self._runs = [Sweeps(self.W, self.y, compete=rule).iterates() for rule in (False, True)]
+        self._latest = [next(run) for run in self._runs]
         self._advance(0, None, None)
         self.previous = self.u
 
     def _advance(self, count: int, laplace: Array | None, poisson: Array | None) -> None:
-        for fronts in self._fronts:
-            fronts.advance(count)
+        for _ in range(count):
+            self._latest = [next(run) for run in self._runs]
         self.u = [
             baselines.laplace_steps(self.W, self.y, count, laplace).u,
             baselines.poisson_steps(self.W, self.y, count, poisson).u,
-            *(fronts.solution().u for fronts in self._fronts),
+            *(found.u.to_array() for found in self._latest),
         ]
 
     @property
     def sweep(self) -> int:
-        return self._fronts[0].n_iter
+        return self._latest[0].n_iter
 
     def frame(self, sweep: int) -> dict[str, Any]:
         """Go to this sweep, and describe it as a `Frame` of race.js does."""

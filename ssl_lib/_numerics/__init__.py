@@ -1,0 +1,162 @@
+"""The numerical work behind the formulas. Arrays go in, and arrays come out.
+
+A *kernel* is a loop that Numba compiles. This module holds the means to write one. A kernel takes a
+graph as the `Rows` of its weight matrix: the edges of node x are the entries from starts[x] up to
+starts[x + 1], and edge e leads to the node columns[e] with the weight weights[e].
+
+Compiling takes seconds, which is far longer than a small fit. So a process does small jobs in
+Python and NumPy, until they have cost about as much as compiling would.
+"""
+
+import hashlib
+import logging
+import os
+import pickle
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, update_wrapper
+from pathlib import Path
+from threading import RLock
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._types import Array, Weights
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Rows = tuple[Array, Array, Array]  # starts, columns, weights
+
+SMALL_JOBS = 2.0  # the seconds of small jobs after which a process compiles its kernels
+PYTHON_LOOP = 2e-6  # the seconds that Python needs for one entry of an array
+
+_seconds_spent = 0.0
+_unregistered: list[tuple[Callable[..., Any], dict[str, Any]]] = []
+_compiling = RLock()
+
+
+def hold_during_fork(lock: Any) -> None:
+    """Let a fork wait for this reentrant lock, or the child would find it taken for ever."""
+    if hasattr(os, "register_at_fork"):  # Windows cannot fork
+        os.register_at_fork(
+            before=lock.acquire, after_in_parent=lock.release, after_in_child=lock.release
+        )
+
+
+hold_during_fork(_compiling)
+
+
+def is_worth_compiling(seconds: float) -> bool:
+    """Whether to use kernels for a job that is expected to take this long without them."""
+    global _seconds_spent
+    _seconds_spent += seconds
+    return _seconds_spent > SMALL_JOBS
+
+
+def rows(W: Weights) -> Rows:
+    """The three arrays of W. The indices are unsigned, so Numba does not test their sign."""
+    if W.nnz >= 2**31:
+        raise ValueError("The graph has over 2**31 entries. Use fewer neighbours or fewer points.")
+    starts = W.indptr.astype(np.int32, copy=False).view(np.uint32)
+    columns = W.indices.astype(np.int32, copy=False).view(np.uint32)
+    weights = np.asarray(W.data, dtype=np.float64)
+    return read_only((starts, columns, weights))
+
+
+def read_only(graph: Rows) -> Rows:
+    """Views that cannot be written. Numba would compile again for views that can."""
+    starts, columns, weights = (array.view() for array in graph)
+    for view in (starts, columns, weights):
+        view.flags.writeable = False
+    return starts, columns, weights
+
+
+def inline(**options: Any) -> Callable[[Function], Function]:
+    """Mark a plain function that kernels call. The options go to Numba."""
+
+    def mark(function: Function) -> Function:
+        _unregistered.append((function, options))
+        return function
+
+    return mark
+
+
+class kernel:
+    """Decorates a loop, which is compiled on its first call and then releases the GIL."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self.function = function
+        self.compiled: Any = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        try:
+            if self.compiled is None:
+                return self._first_call(arguments)
+            return self.compiled(*arguments)
+        except SystemError as error:  # which Numba makes of a Ctrl-C while it returns a tuple
+            cause: BaseException | None = error
+            while isinstance(cause, SystemError):
+                cause = cause.__cause__
+            raise cause or error from None
+
+    def _first_call(self, arguments: Any) -> Any:
+        import numba  # which takes a third of a second
+
+        with _compiling:
+            _announce_compiling()
+            while _unregistered:
+                function, options = _unregistered.pop()
+                register = numba.extending.register_jitable(
+                    forceinline=True, error_model="numpy", **options
+                )
+                register(function)
+            # Numba's cache watches only the kernel's own file. This name covers the others.
+            self.function.__qualname__ = f"{self.function.__name__}_{_digest_of_sources()}"
+            options = {"nogil": True, "error_model": "numpy"}
+            try:
+                self.compiled = numba.njit(self.function, cache=True, **options)
+                return self.compiled(*arguments)
+            except (RuntimeError, OSError, EOFError, pickle.PickleError):
+                # The cache cannot be written, or is damaged.
+                with suppress(AttributeError, OSError):
+                    self.compiled.recompile()  # which empties it
+                self.compiled = numba.njit(self.function, **options)
+                return self.compiled(*arguments)
+
+
+class graph_kernel(kernel):
+    """A kernel that passes over a graph, its first argument. Python runs it on a small graph."""
+
+    def __call__(self, graph: Rows, *arguments: Any) -> Any:
+        _, columns, _ = graph
+        if is_worth_compiling(PYTHON_LOOP * len(columns)):
+            return super().__call__(graph, *arguments)
+        return self.function(graph, *arguments)
+
+
+@cache
+def _digest_of_sources() -> str:
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    return hashlib.sha256(sources).hexdigest()[:8]
+
+
+@cache
+def _announce_compiling() -> None:
+    """Explain the wait, once, if one of our kernels is not in Numba's cache."""
+    from numba.core import event
+
+    class Notice(event.Listener):
+        is_given = False
+
+        def on_start(self, started: Any) -> None:
+            module = started.data["dispatcher"].py_func.__module__ or ""
+            if module.startswith("ssl_lib.") and not self.is_given:
+                self.is_given = True
+                logging.getLogger("ssl_lib").warning(
+                    "ssl_lib is compiling its fast loops. This takes some seconds, and only once."
+                )
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    event.register("numba:compile", Notice())

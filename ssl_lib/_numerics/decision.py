@@ -1,0 +1,209 @@
+"""From scores to classes.
+
+Processors round differently, so scores that agree to ten digits tie, and the first of them wins.
+"""
+
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from scipy import sparse
+
+from .._types import Array, Weights
+from . import Rows, graph_kernel, inline, rows
+from .weights import degrees, is_ill_conditioned, without_negligible_edges
+
+TIE = 1e-10  # a relative difference far above what rounding adds up to, and far below that of data
+
+
+class Segregated(NamedTuple):
+    """A u with at most one positive component at each node: that class, and its score."""
+
+    label: Array
+    score: Array
+    k: int
+
+    @classmethod
+    def of(cls, u: Any) -> Self:
+        """The largest component at each node. A sparse u must store one entry in each row."""
+        if isinstance(u, cls):
+            return u
+        if sparse.issparse(u):
+            return cls(u.indices, u.data, u.shape[1])
+        label = u.argmax(axis=1)
+        return cls(label, u[np.arange(len(u)), label], u.shape[1])
+
+    def to_array(self, compact: bool = False) -> Any:
+        """u with a column for each class, as a sparse array if it is to be `compact`."""
+        n = len(self.label)
+        u = sparse.csr_array((self.score, self.label, np.arange(n + 1)), shape=(n, self.k))
+        return u if compact else u.toarray()
+
+
+def with_exact_ties(values: Array) -> Array:
+    """The values, with those that tie for the largest along the last axis raised to it."""
+    top = values.max(axis=-1, keepdims=True)
+    return np.where(values >= top * (1 - TIE * np.sign(top)), top, values)
+
+
+def first_largest(values: Array) -> Array:
+    """As argmax along the last axis, but values that agree to rounding are equal."""
+    return with_exact_ties(values).argmax(axis=-1)
+
+
+def first_largest_stored(M: Weights) -> Array:
+    """The same for each row of a sparse matrix, or -1 if the row has no positive entry."""
+    M = M.sorted_indices()
+    row = np.repeat(np.arange(M.shape[0]), np.diff(M.indptr))
+    positive = np.flatnonzero(M.data > 0)
+    best = positive[first_largest_in_groups(row[positive], M.data[positive])]
+    columns = np.full(M.shape[0], -1)
+    columns[row[best]] = M.indices[best]
+    return columns
+
+
+def first_largest_in_groups(group: Array, values: Array) -> Array:
+    """For each group, the position of the first of its largest values, which are not negative."""
+    largest = np.zeros(group.max(initial=-1) + 1)
+    np.maximum.at(largest, group, values)
+    tied = np.flatnonzero(values >= (1 - TIE) * largest[group])
+    _, first = np.unique(group[tied], return_index=True)
+    return tied[first]
+
+
+def margins(scores: Array, labels: Array) -> Array:
+    """For each row, the score of its class in `labels` minus the best other score."""
+    own = np.equal.outer(labels, np.arange(scores.shape[1]))
+    best_other = np.where(own, -np.inf, scores).max(axis=1)
+    return scores[own] - best_other
+
+
+def without_rounding(W: Weights, u: Array, solved: bool) -> Array:
+    """A copy of u in which scores that tie with a node's top score equal it exactly.
+
+    If u is `solved` from an equation, every entry has the error of the largest entry. If u was
+    spread from the labels, a tiny entry is as exact as a large one.
+    """
+    u = np.array(u, np.float64, order="C")
+    size = max(u.max(), -u.min())
+    # Behind a faint edge, scores share a huge part, and their last digits are right and decide.
+    relative_error = 0.0 if is_ill_conditioned(W) else TIE
+    absolute_error = relative_error * size if solved else 0.0
+    _level_ties(rows(W), degrees(W), u, size, relative_error, absolute_error)
+    return u
+
+
+@inline()
+def _margin_nearby(graph: Rows, x: int, u: Array, i: int, j: int) -> float:
+    """The sum of w |u_i - u_j| over the edges of x, or of w |u_i| if j is negative."""
+    starts, columns, weights = graph
+    total = 0.0
+    for edge in range(starts[x], starts[x + 1]):
+        other = u[columns[edge], j] if j >= 0 else 0.0
+        total += weights[edge] * abs(u[columns[edge], i] - other)
+    return total
+
+
+@graph_kernel
+def _level_ties(
+    graph: Rows, d: Array, u: Array, size: float, relative: float, absolute: float
+) -> None:
+    """A margin is a tie if it is within the errors, or is nothing beside the neighbours'."""
+    widest_tie = (2 * TIE + relative) * size + absolute  # spares most nodes the look around
+    for x in range(len(u)):
+        best = u[x].argmax()
+        top = u[x, best]
+        tied_score = top
+        is_low = 0 < abs(top) <= widest_tie
+        if is_low and (abs(top) - absolute) * d[x] <= TIE * _margin_nearby(graph, x, u, best, -1):
+            tied_score = 0.0
+        for i in range(u.shape[1]):
+            margin = top - u[x, i]
+            if margin > widest_tie:
+                continue
+            is_error = margin <= absolute + relative * abs(top)
+            if is_error or margin * d[x] < TIE * _margin_nearby(graph, x, u, best, i):
+                u[x, i] = tied_score
+
+
+def decide(W: Weights, y: Array, u: Any) -> Array:
+    """The class of each node: its given label, or else its largest component.
+
+    A node where u is 0 takes the class with the largest neighbour average. If that is 0 too, it
+    takes the class that reaches it in the fewest steps, or -1 if none does.
+    """
+    label, score, k = Segregated.of(u)
+    score = np.where(y >= 0, 1.0, score)
+    label = np.where(y >= 0, y, label).astype(np.int64)
+    label[score <= 0] = -1
+    for edges in (without_negligible_edges(W), W):  # some nodes hang by negligible edges alone
+        if label.min() < 0:
+            flood(rows(edges), label, score, k)
+            score = np.ones(len(y))
+    return label
+
+
+def reach(W: Weights, y: Array) -> int:
+    """The most edges between a node and its nearest label."""
+    one_class = np.where(y >= 0, 0, -1).astype(np.int64)
+    return flood(rows(without_negligible_edges(W)), one_class, np.ones(len(y)), 1)
+
+
+@inline()
+def beats(votes: float, i: int, best_votes: float, best: int) -> bool:
+    """Whether class i has more votes than the class `best`. In a tie, the lower class wins."""
+    if i < best:
+        return votes >= (1 - TIE) * best_votes
+    return (1 - TIE) * votes > best_votes
+
+
+@graph_kernel
+def flood(graph: Rows, label: Array, score: Array, k: int) -> int:
+    """Label the nodes with label < 0 in waves, each by a vote of its neighbours of earlier waves.
+
+    The first wave weighs a neighbour by its score. Later waves weigh all alike, because scores
+    carried along a long path would underflow. Changes `label` in place, and returns the number of
+    waves.
+    """
+    starts, columns, weights = graph
+    queued = label >= 0
+    queue = np.empty(len(label), np.uint32)
+    queue_end = 0
+    for x in np.flatnonzero(~queued):
+        for edge in range(starts[x], starts[x + 1]):
+            if label[columns[edge]] >= 0 and not queued[x]:
+                queue[queue_end] = x
+                queued[x] = True
+                queue_end += 1
+
+    choice = np.empty(len(label), np.int64)
+    votes = np.zeros(k)
+    n_waves = 0
+    wave_start = 0
+    while wave_start < queue_end:
+        wave_end = queue_end
+        for place in range(wave_start, wave_end):
+            edges = range(starts[queue[place]], starts[queue[place] + 1])
+            for edge in edges:
+                z = columns[edge]
+                if label[z] >= 0:
+                    votes[label[z]] += weights[edge] * (score[z] if wave_start == 0 else 1.0)
+                elif not queued[z]:
+                    queue[queue_end] = z
+                    queued[z] = True
+                    queue_end += 1
+            best = 0
+            best_votes = -1.0  # so that a neighbour's class wins even if its vote underflows
+            for edge in edges:
+                i = label[columns[edge]]
+                if i >= 0:
+                    if beats(votes[i], i, best_votes, best):
+                        best = i
+                        best_votes = votes[i]
+                    votes[i] = 0.0
+            choice[place] = best
+        # Only now, so that the order within a wave does not matter.
+        for place in range(wave_start, wave_end):
+            label[queue[place]] = choice[place]
+        wave_start = wave_end
+        n_waves += 1
+    return n_waves
