@@ -8,8 +8,6 @@ import numpy as np
 from scipy import optimize
 from scipy.sparse import csgraph
 
-from ._input.checks import check_count, check_number
-from ._input.problems import check_limits, check_start, checked_problem
 from ._numerics import linear, rows
 from ._numerics.decision import first_largest_in_groups
 from ._numerics.lipschitz import balance_slopes, solve_path_by_path
@@ -23,6 +21,8 @@ from ._numerics.weights import (
     without_negligible_edges,
 )
 from ._types import Array, Solution, Weights
+from ._validation import check_count, check_number
+from ._validation.problems import check_limits, check_start, checked_problem
 from .calculus import boundary_data
 
 _TINY = 1e-100  # stands in for a divisor of 0

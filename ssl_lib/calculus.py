@@ -10,8 +10,8 @@ from itertools import product
 import numpy as np
 from scipy import sparse
 
-from ._input.problems import checked_graph, checked_problem
 from ._types import Array, Weights
+from ._validation.problems import checked_graph, checked_problem
 
 _MOST_CASES = 200_000  # each takes up to k dense solves, and `minimisers` holds them all
 

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from ._input.checks import check_count
-from ._input.problems import check_epsilon, check_start, checked_problem
 from ._types import UNLABELLED, Array, Weights
+from ._validation import check_count
+from ._validation.problems import check_epsilon, check_start, checked_problem
 from .baselines import laplace
 from .calculus import energy, laplacian
 from .graphs import epsilon_graph

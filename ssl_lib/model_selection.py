@@ -10,10 +10,10 @@ from sklearn.metrics import accuracy_score
 from sklearn.model_selection import BaseCrossValidator
 from sklearn.utils import check_random_state, get_tags
 
-from ._input.checks import check_count
-from ._input.labels import check_same_kind, encode
-from ._input.names import is_network, rows_of
 from ._types import UNLABELLED, Array
+from ._validation import check_count
+from ._validation.labels import check_same_kind, encode
+from ._validation.names import is_network, rows_of
 from .graphs import Graph
 
 __all__ = ["LabelledKFold", "labelled_scorer"]

@@ -9,10 +9,10 @@ from itertools import islice
 import numpy as np
 
 from . import calculus
-from ._input.checks import check_choice
-from ._input.problems import check_epsilon, check_limits, check_start, checked_problem
 from ._numerics import linear
 from ._types import Array, Solution, Weights
+from ._validation import check_choice
+from ._validation.problems import check_epsilon, check_limits, check_start, checked_problem
 from .baselines import laplace
 
 UPDATES = ("sequential", "simultaneous")

@@ -9,11 +9,11 @@ from functools import partial
 import numpy as np
 
 from . import segregation
-from ._input.problems import check_limits, check_start, checked_problem
 from ._numerics.decision import with_exact_ties
 from ._numerics.limits import fixed_point, settle
 from ._numerics.sweeps import Sweeps
 from ._types import Array, Solution, Weights
+from ._validation.problems import check_limits, check_start, checked_problem
 from .calculus import average, boundary_data
 from .stopping import run
 

@@ -9,16 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ._input.problems import (
-    check_damping,
-    check_start,
-    checked_graph,
-    checked_problem,
-)
 from ._numerics import decision, linear
 from ._numerics.limits import fixed_point
 from ._numerics.sweeps import Sweeps
 from ._types import Array, Solution, Weights
+from ._validation.problems import check_damping, check_start, checked_graph, checked_problem
 from .calculus import average, boundary_data, degree, inner, laplacian
 from .stopping import run
 

@@ -7,13 +7,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ._input.problems import check_limits, checked_problem, checked_stop
 from ._numerics.decision import decide, first_largest, reach
 from ._numerics.limits import fixed_point, settle
 from ._numerics.sweeps import Sweeps
 from ._numerics.threads import check_stop
 from ._numerics.weights import conductances
 from ._types import Array, Solution, Weights
+from ._validation.problems import check_limits, checked_problem, checked_stop
 
 CHECKPOINTS = np.unique(np.round(2 ** (np.arange(21) / 2)).astype(int))  # 1 to 1,024, √2 apart
 MARGIN = 1.07  # cuts within this factor count as equally good

@@ -1,1 +1,1 @@
-"""The one door for what users bring: tables, labels, names, edges and files."""
+"""Which entries of a table count as equal."""

@@ -18,7 +18,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from matplotlib_inline.backend_inline import set_matplotlib_formats
 
-from .._input.checks import check_count
+from .._validation import check_count
 from ..datasets import DATA as DATA
 from ._output import sharp_png
 from .plots.style import SETTINGS

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import sparse
 
-from .._input.checks import check_count
 from .._numerics import memory
 from .._types import Array, Weights
+from .._validation import check_count
 from ..graphs import epsilon_graph
 
 Toy = tuple[Array, Weights, Array]

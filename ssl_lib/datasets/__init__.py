@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._input.checks import check_choice, check_count, check_number
 from .._types import Array
+from .._validation import check_choice, check_count, check_number
 from . import _idx
 from ._network import load_network
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from .._input.messages import listed
 from .._tables.node_table import Table
+from .._validation import listed
 from . import _names
 
 _ENDS = ["source", "target"]

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-from .._input import spellings
 from .._tables import cells
 from .._tables.node_table import Table
 from .._types import UNLABELLED
+from . import _spellings as spellings
 
 _SHORTENED = re.compile(r"\d([.,]\d{1,5})?E\+1[1-9]")  # as a spreadsheet shows a long number
 _THOUSAND = re.compile(r"[1-9]\d{0,2}\.000")

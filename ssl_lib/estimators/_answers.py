@@ -11,14 +11,21 @@ from sklearn.base import ClassifierMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .. import progress
-from .._input.checks import check_count
-from .._input.labels import WRAPPED, check_same_kind, decode, split_labels
-from .._input.messages import listed, warn
-from .._input.mistaken_labels import check_room, disagree
-from .._input.names import columns_as, is_default, is_network, mask_of, of_rows, rows_of, weights_of
 from .._numerics import threads
 from .._numerics.decision import first_largest, first_largest_stored
 from .._types import UNLABELLED, Array, Weights
+from .._validation import check_count, listed, warn
+from .._validation.labels import WRAPPED, check_same_kind, decode, split_labels
+from .._validation.mistakes import check_room, disagree
+from .._validation.names import (
+    columns_as,
+    is_default,
+    is_network,
+    mask_of,
+    of_rows,
+    rows_of,
+    weights_of,
+)
 from ..extensions import active, confidence
 from ..graphs import Fold, Graph
 from . import _checking

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from .. import progress
-from .._input.labels import decode, read_shares
-from .._input.messages import warn
-from .._input.names import of_rows
 from .._numerics.decision import first_largest, margins
 from .._types import UNLABELLED, Array
+from .._validation import warn
+from .._validation.labels import decode, read_shares
+from .._validation.names import of_rows
 from ..extensions import trust, vote
 from ..graphs import Evidence, Graph, evidence_of
 from ._answers import Linked

@@ -11,13 +11,20 @@ from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning
 
 from .. import progress
-from .._input import checks, mistaken_labels
-from .._input.labels import decode, encode
-from .._input.messages import listed, warn
-from .._input.names import is_network, rows_of
 from .._numerics import threads
 from .._numerics.decision import decide, without_rounding
 from .._types import UNLABELLED, Array, Solution, Weights
+from .._validation import (
+    check_choice,
+    check_count,
+    check_graph_parameters,
+    check_number,
+    listed,
+    mistakes,
+    warn,
+)
+from .._validation.labels import decode, encode
+from .._validation.names import is_network, rows_of
 from ..graphs import Fold, Graph, Layout, evidence_of
 from ._answers import Answers, names_of_columns
 from ._parameters import InheritsParameters
@@ -126,12 +133,12 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
     def check_parameters(self) -> None:
         """Raise a ``ValueError`` for a parameter that is not valid. `fit` does this first."""
         affinities = ["knn", "gaussian", "epsilon", "precomputed"]
-        checks.check_choice("affinity", self.affinity, affinities)
-        checks.check_graph_parameters(
+        check_choice("affinity", self.affinity, affinities)
+        check_graph_parameters(
             self.n_neighbors, self.metric, self.sigma, self.radius, self.search, self.n_jobs
         )
-        checks.check_count("max_iter", self.max_iter)
-        checks.check_number("tol", self.tol)
+        check_count("max_iter", self.max_iter)
+        check_number("tol", self.tol)
         if self.affinity == "precomputed" and self.metric != "euclidean":
             raise ValueError(
                 f'affinity="precomputed" takes similarities, so metric={self.metric!r} has no use. '
@@ -192,8 +199,8 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
         self.check_parameters()
         y, n = rows_of(y, X, self._takes_pairs)
         classes, known = encode(y, n)
-        mistaken_labels.check_room(n, len(classes), self._tables_held)
-        is_mark_known = mistaken_labels.warn_of_classes(y, classes, known)
+        mistakes.check_room(n, len(classes), self._tables_held)
+        is_mark_known = mistakes.warn_of_classes(y, classes, known)
         self._check_classes(classes)
         if isinstance(X, Fold):
             X.check_order(y)
@@ -297,9 +304,9 @@ def _doubt_labels(graph: Graph, y: Array, classes: Array, is_mark_known: bool) -
     """Warn of what the labels show on the graph."""
     layout = graph.layout(y, whole=True)
     if not is_mark_known:
-        mistaken_labels.warn_of_a_mark(classes, layout.W, layout.y)
+        mistakes.warn_of_a_mark(classes, layout.W, layout.y)
     if layout.first_equal is not None:
-        mistaken_labels.warn_of_disputes(layout.first_equal, y, graph.names)
+        mistakes.warn_of_disputes(layout.first_equal, y, graph.names)
 
 
 def warn_of_unreached(graph: Graph, unreached: Array) -> None:

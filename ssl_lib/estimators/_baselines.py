@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from .. import baselines
-from .._input.checks import check_number
-from .._input.problems import checked_stop
 from .._types import Array, Solution, Weights
+from .._validation import check_number
+from .._validation.problems import checked_stop
 from ._base import GraphLearner
 
 

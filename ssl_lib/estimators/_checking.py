@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.stats import binomtest
 
-from .._input.labels import check_same_kind, split_labels
-from .._input.messages import listed
-from .._input.names import by_name
 from .._types import Array
+from .._validation import listed
+from .._validation.labels import check_same_kind, split_labels
+from .._validation.names import by_name
 
 LEVEL = 0.95
 

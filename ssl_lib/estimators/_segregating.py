@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import penalization, projection, segregation, stopping
-from .._input.checks import check_choice, check_number
-from .._input.labels import read_shares
-from .._input.problems import checked_stop
 from .._types import Array, Solution, Weights
+from .._validation import check_choice, check_number
+from .._validation.labels import read_shares
+from .._validation.problems import checked_stop
 from ..extensions import balanced
 from ._base import Diagnostics, GraphLearner
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._input.checks import check_count
-from .._input.labels import decode, encode
 from .._types import UNLABELLED, Array
+from .._validation import check_count
+from .._validation.labels import decode, encode
 
 # The first two columns of a study, with labels that are drawn and with the caller's own.
 DRAWN = ("labels_per_class", "trial")

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_list_like, is_numeric_dtype
 
-from .._input.labels import split_labels
-from .._input.messages import listed
 from .._types import Array
+from .._validation import listed
+from .._validation.labels import split_labels
 from ._draws import Key, Split
 
 Align = Callable[[Any], tuple[Any, int]]  # gives a y in the order of the nodes, and their number

@@ -10,8 +10,8 @@ import pandas as pd
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from .._input.labels import decode
 from .._types import UNLABELLED, Array
+from .._validation.labels import decode
 from ..estimators import FunctionLearning, GraphLearner
 from ..graphs import Graph
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from .._input.messages import warn
 from .._tables import cells, csv_files
+from .._validation import warn
 from ._draws import Key
 
 SAME_RESULT = 1e-4  # of the metric's range: a copied line may have been rounded

@@ -18,7 +18,7 @@ import numpy as np
 from filelock import FileLock, Timeout
 
 from .. import __version__
-from .._input.messages import warn
+from .._validation import warn
 from ..estimators import AutoLearning
 from . import _settings
 from ._draws import Key

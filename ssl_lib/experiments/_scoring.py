@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._input.labels import check_same_kind, column, decode, is_labelled, split_labels
-from .._input.names import check_same_order, rows_of
 from .._types import Array
+from .._validation.labels import check_same_kind, column, decode, is_labelled, split_labels
+from .._validation.names import check_same_order, rows_of
 
 Metric = Callable[[Array, Array], float]
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._input.checks import check_weights
-from .._input.names import square
 from .._types import Array
+from .._validation.matrices import check_weights
+from .._validation.names import square
 from ..estimators import GraphLearner
 from ._scoring import score
 from ._study import GRAPH_PARAMETERS, Study

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._input import mistaken_labels
-from .._input.names import is_network, rows_of
 from .._numerics import threads
 from .._types import Array
+from .._validation import mistakes
+from .._validation.names import is_network, rows_of
 from ..estimators import GraphLearner
 from ..graphs import Graph
 from . import _draws, _label_sets, _methods
@@ -53,14 +53,14 @@ class Study:
         truth, n = align(truth, what="truth")
         self.classes, self.truth = _draws.read_truth(truth, n)
         self.keys = _draws.drawn_keys(self.truth, *draws) if label_sets is None else []
-        mistaken_labels.check_room(n, len(self.classes), copies=1)
-        is_mark_known = mistaken_labels.warn_of_classes(truth, self.classes, self.truth)
+        mistakes.check_room(n, len(self.classes), copies=1)
+        is_mark_known = mistakes.warn_of_classes(truth, self.classes, self.truth)
 
         is_weighted = self.has_matrix or is_network(W)
         self.graph = Graph.from_weights(W) if is_weighted else _built(W, builders)
         if not is_mark_known:
             layout = self.graph.layout(self.truth, whole=True)
-            mistaken_labels.warn_of_a_mark(self.classes, layout.W, layout.y)
+            mistakes.warn_of_a_mark(self.classes, layout.W, layout.y)
         self.features = _features(W, self.graph, self.methods)
         self.splits: dict[Key, Split] = {}  # the caller's own
         if label_sets is not None:

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from .._input.checks import check_jobs
 from .._numerics import threads
+from .._validation import check_jobs
 from . import _saved, _workers
 from ._progress import progress_bar
 from ._scoring import Metric

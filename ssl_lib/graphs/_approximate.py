@@ -20,10 +20,10 @@ import numpy as np
 from scipy import sparse
 
 from .. import progress
-from .._input.messages import warn
 from .._input.precision import row_blocks
 from .._numerics import threads
 from .._types import Array
+from .._validation import warn
 from ._copies import signed_salt
 from ._kernels import measure
 from ._neighbors import Index

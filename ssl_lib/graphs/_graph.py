@@ -11,16 +11,19 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import validate_data
 
 from .. import progress
-from .._input import checks, names
-from .._input.edges import read_edges
-from .._input.messages import warn
-from .._input.mistaken_matrices import warn_unless_distances
-from .._input.node_features import read_node_features
-from .._input.precision import precision_of
-from .._input.weights import cleaned, read_weights, warn_if_distances
+from .._input.precision import Precision, precision_of
 from .._numerics import threads
 from .._numerics.weights import components, degrees, frozen
 from .._types import UNLABELLED, Array, Weights
+from .._validation import check_choice, check_graph_parameters, names, warn
+from .._validation.matrices import (
+    check_distances,
+    check_square,
+    check_weights,
+    read_node_features,
+    read_weights,
+)
+from .._validation.mistakes import warn_if_distances, warn_unless_distances
 from . import _ordering, _weights
 from ._approximate import searched
 from ._copies import Copies
@@ -120,8 +123,8 @@ class Graph:
         n_neighbors, metric, affinity, sigma, radius, search, n_jobs
             As for every estimator, but for weights that are given, use `from_weights`.
         """
-        checks.check_choice("affinity", affinity, ["knn", "gaussian", "epsilon"])
-        checks.check_graph_parameters(n_neighbors, metric, sigma, radius, search, n_jobs)
+        check_choice("affinity", affinity, ["knn", "gaussian", "epsilon"])
+        check_graph_parameters(n_neighbors, metric, sigma, radius, search, n_jobs)
         progress.begin("Reading the features")
         if metric == "precomputed":
             table, index = names.square(X)
@@ -164,7 +167,10 @@ class Graph:
             Numbers that describe each node, which `AutoLearning` uses beside the edges. A
             DataFrame is matched to the nodes by its index; other rows go in the order of `names`.
         """
-        checked, precision, undirected, index = read_weights(W)
+        checked, undirected, index = read_weights(W)
+        precision = precision_of(W).measured(checked)
+        checked = _cleaned(checked, precision)
+        undirected = _cleaned(undirected, precision)
         columns = _columns(checked if names.is_network(W) else W, index)
         stray = names.is_network(W) and names.are_out_of_order(index)
         links = GivenLinks(checked, precision)
@@ -189,10 +195,12 @@ class Graph:
         features : array-like or sparse matrix of shape (n, d), optional
             As for `from_weights`.
         """
-        W, precision, index = read_edges(edges, nodes)
-        W = checks.check_weights(W)
-        precision = precision.measured(W)
-        W = cleaned(W, precision)
+        from .._validation.edges import read_edges  # which no other graph needs
+
+        W, index = read_edges(edges, nodes)
+        W = check_weights(W)
+        precision = Precision().measured(W)
+        W = _cleaned(W, precision)
         warn_if_distances(W)
         stray = nodes is None and names.are_out_of_order(index)
         links = GivenLinks(W, precision)
@@ -376,14 +384,22 @@ class Graph:
         return Part(frozen(W), nodes[kept], scale * largest)
 
 
+def _cleaned(W: Weights, precision: Precision) -> Weights:
+    """W without the marks of rounding, and without the edges that were only such a mark."""
+    exact = precision.cleaned_pairs(W)
+    if exact is not W:
+        exact.eliminate_zeros()
+    return exact
+
+
 def _counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _measured(X: Any, metric: str) -> Space:
     if metric == "precomputed":
-        D = checks.check_distances(X)
-        checks.check_square(D, "distance", 'metric="euclidean"')
+        D = check_distances(X)
+        check_square(D, "distance", 'metric="euclidean"')
         warn_unless_distances(D)
         return Distances(D, precision_of(X).measured(D))
     return _weights.given_points(X, cosine=metric == "cosine", copy=True)
@@ -396,7 +412,7 @@ def _links(space: Space, k: int, hubs: Array) -> Links:
 
 
 def _columns(X: Any, nodes: pd.Index | None = None) -> dict[str, Any]:
-    X = X if nodes is None else names.in_order(X, nodes)
+    X = X if nodes is None else names.columns_as(X, nodes)
     if isinstance(X, pd.DataFrame) and not all(isinstance(name, str) for name in X.columns):
         # scikit-learn records only names that are text.
         return {"n_features_in_": X.shape[1], "_column_names": X.columns.copy(deep=True)}

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._input.messages import listed, warn
 from .._numerics.memory import check_memory
 from .._types import Array
+from .._validation import listed, warn
 from ._neighbors import Near
 from ._spaces import Points, Space
 

@@ -11,11 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from .._compat.links import HashTable, feature_state
-from .._input.checks import check_distances, check_features, check_weights
-from .._input.mistaken_columns import Extent
-from .._input.mistaken_matrices import warn_of_zero_queries
 from .._input.precision import Precision, row_blocks
 from .._types import Array, Weights
+from .._validation.matrices import check_distances, check_features, check_weights
+from .._validation.mistakes import Extent, warn_of_zero_queries
 from ._copies import signed_salt
 from ._hubs import NO_HUBS
 from ._neighbors import Near

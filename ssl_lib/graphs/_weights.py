@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._input.checks import check_count, check_features, check_number
-from .._input.mistaken_columns import warn_of_row_numbers
-from .._input.mistaken_matrices import warn_unless_features
 from .._input.precision import equalised, precision_of
-from .._input.tables import column_names
 from .._numerics import memory
 from .._numerics.threads import stoppable
 from .._types import Array, Weights
+from .._validation import check_count, check_number
+from .._validation.matrices import check_features
+from .._validation.mistakes import warn_of_row_numbers, warn_unless_features
+from .._validation.names import column_names
 from ._hubs import BYTES_AN_ENTRY, neighbours
 from ._neighbors import Near
 from ._spaces import Points, Space

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._input.mistaken_columns import counts_rows
 from .._tables import cells
+from .._validation.mistakes import counts_rows
 
 KINDS = ("number", "category", "date", "text", "ignore")
 

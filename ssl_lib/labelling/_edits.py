@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from .._input.messages import listed
+from .._validation import listed
 from . import _record, _sheet
 from ._document import (
     CONFIDENCE,

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from tqdm.auto import tqdm
 
-from .._input.messages import warn
 from .._types import Array
+from .._validation import warn
 
 BATCH = 32  # texts
 USUAL_LENGTH = 256  # tokens, if the model does not say how many it reads

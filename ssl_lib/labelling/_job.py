@@ -11,9 +11,8 @@ from typing import Any
 
 import pandas as pd
 
-from .._input.checks import check_choice
-from .._input.messages import listed, warn
-from .._input.mistaken_labels import check_room
+from .._validation import check_choice, listed, warn
+from .._validation.mistakes import check_room
 from ..extensions.trust import TrustWarning
 from ..graphs import Graph, as_scaled
 from ..progress import begin, shown

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from sklearn.linear_model import LogisticRegression
 
-from .._input.messages import warn
 from .._types import UNLABELLED
+from .._validation import warn
 from ..estimators import Accuracy, AutoLearning
 from ..graphs import Graph
 from ._marks import Marks

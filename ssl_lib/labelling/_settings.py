@@ -4,7 +4,7 @@ import shlex
 from pathlib import Path
 from typing import Any
 
-from .._input.checks import check_count
+from .._validation import check_count
 from ._document import Document, places_of
 
 DEFAULTS: dict[str, Any] = {

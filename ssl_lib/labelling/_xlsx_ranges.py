@@ -9,7 +9,7 @@ from typing import Any
 from lxml import etree
 from openpyxl.utils import get_column_letter, range_boundaries
 
-from .._input.messages import warn
+from .._validation import warn
 from ._document import OURS
 
 Parts = dict[str, bytes]  # the members of the archive, by their names

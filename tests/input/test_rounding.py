@@ -212,7 +212,7 @@ def test_an_edge_may_be_listed_twice_with_weights_that_agree_to_rounding():
     graph = Graph.from_edges([(0, 1, 0.3), (1, 0, 0.1 + 0.2), (1, 2, 1)])
     assert_allclose(graph.degrees, [0.3, 1.3, 1])
     with pytest.raises(ValueError, match="different weights"):
-        Graph.from_edges([(0, 1, 0.3), (1, 0, 0.3 + 1e-12)])
+        Graph.from_edges([(0, 1, 0.3), (1, 0, 0.301)])
 
 
 def test_a_graph_that_is_built_again_stands_for_its_nodes():

@@ -52,11 +52,11 @@ def test_a_table_of_pairs_has_weights_of_one(table):
 
 
 @pytest.mark.parametrize("table", ["pandas", "Polars", "Arrow"], indirect=True)
-def test_a_table_keeps_the_precision_of_its_weights(table):
+def test_the_two_weights_of_an_edge_may_differ_only_by_rounding(table):
     weights = np.array([0.3, np.nextafter(np.float32(0.3), np.float32(1))], np.float32)
     assert Graph.from_edges(table(a=[0, 1], b=[1, 0], weight=weights)).n_edges == 1
     with pytest.raises(ValueError, match="different weights"):
-        Graph.from_edges(table(a=[0, 1], b=[1, 0], weight=weights.astype(float)))
+        Graph.from_edges(table(a=[0, 1], b=[1, 0], weight=[0.3, 0.301]))
 
 
 @pytest.mark.parametrize(

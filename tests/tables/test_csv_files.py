@@ -2,8 +2,8 @@
 
 import pytest
 
-from ssl_lib._input import spellings
 from ssl_lib._tables import cells, csv_files
+from ssl_lib.datasets import _spellings as spellings
 
 
 def read(text, encoding="utf-8"):

@@ -12,8 +12,8 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from scipy import sparse
 
-from ..._input.checks import check_choice
 from ..._types import Array, Weights
+from ..._validation import check_choice
 from ...graphs import knn_graph
 from .. import plots
 from .._output import attended

@@ -12,8 +12,9 @@ from scipy import sparse
 
 from .._numerics.weights import components, frozen, is_frozen
 from .._types import Array, Weights
-from .checks import check_choice, check_count, check_number, check_weights
-from .weights import ROUNDED_ASYMMETRY
+from . import check_choice, check_count, check_number
+
+ROUNDED_ASYMMETRY = 1e-6  # of the largest weight: less is rounding, as from a float32 kernel
 
 
 def checked_graph(W: Any) -> Weights:
@@ -23,6 +24,8 @@ def checked_graph(W: Any) -> Weights:
     # The kernels need each edge stored once, in sorted rows.
     is_csr = sparse.issparse(W) and W.format == "csr" and W.has_canonical_format
     if not (is_csr and W.data.min(initial=1) > 0 and W.data.max(initial=1) < math.inf):
+        from .matrices import check_weights  # which loads scikit-learn and pandas
+
         W = check_weights(W)
     if W.shape[0] != W.shape[1]:
         raise ValueError(

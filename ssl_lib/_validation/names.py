@@ -2,17 +2,24 @@
 
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from numbers import Real
 from typing import Any
 
+import narwhals.stable.v2 as nw
 import numpy as np
 import pandas as pd
+from narwhals.dependencies import get_pyarrow
 
 from .._types import Array
-from .checks import count_rows
-from .messages import listed, warn
+from . import listed, warn
 
 _NUMBERED = re.compile(r"(\D*?)(\d{1,18})(?:\.0)?")  # such as 7, 7.0 or node7
+
+_PANDAS_COLUMNS = (pd.Series, pd.Index, pd.api.extensions.ExtensionArray)
+
+_ENDS = [("source", "target"), ("src", "dst"), ("src", "dest"), ("from", "to"), ("u", "v")]
+_WEIGHT_NAMES = ("weight", "weights")
 
 
 def is_network(X: Any) -> bool:
@@ -274,3 +281,153 @@ def _places(columns: pd.Index, names: pd.Index) -> Any:
             if (places >= 0).all():
                 return places
     return None
+
+
+def as_array(data: Any) -> Array:
+    """A column or a table as an array. It holds objects wherever NumPy could change a value."""
+    if isinstance(data, np.ma.MaskedArray):
+        return np.asarray(data.tolist(), dtype=object)  # with None for a masked entry
+    if isinstance(data, np.ndarray):
+        return np.asarray(data)
+    if isinstance(data, list | tuple):
+        return np.asarray(data, dtype=object)  # or a -1 among strings would become text
+    if isinstance(data, pd.DataFrame):
+        return _from_pandas(data, list(data.dtypes))
+    if isinstance(data, _PANDAS_COLUMNS):
+        return _from_pandas(data, [data.dtype])
+    data = _through_narwhals(data)
+    if isinstance(data, nw.DataFrame):
+        return np.asarray(data.rows(), dtype=object)
+    if isinstance(data, nw.Series):
+        return np.asarray(data.to_list(), dtype=object)
+    return np.asarray(data)
+
+
+def as_frame(table: Any) -> pd.DataFrame | None:
+    """A table in pandas, or None if it has no named columns."""
+    if isinstance(table, pd.DataFrame):
+        numbered = table.set_axis(range(table.shape[1]), axis="columns")
+        unsortable = [at for at, dtype in enumerate(table.dtypes) if _is_arrow_dictionary(dtype)]
+        numbered = numbered.astype(dict.fromkeys(unsortable, object))
+        return numbered.set_axis(table.columns, axis="columns")
+    if isinstance(table, np.ndarray):
+        return pd.DataFrame(table) if table.dtype.names else None
+    table = _through_narwhals(table)
+    if isinstance(table, nw.DataFrame):
+        return pd.DataFrame({name: _values(table.get_column(name)) for name in table.columns})
+    if hasattr(table, "columns"):  # a table that is not in memory, such as Dask's
+        return pd.DataFrame({name: table[name] for name in table.columns})
+    return None
+
+
+def column_names(table: Any) -> pd.Index | None:
+    if isinstance(table, pd.DataFrame):
+        return table.columns.copy(deep=True)
+    table = _through_narwhals(table)
+    return pd.Index(table.columns) if isinstance(table, nw.DataFrame) else None
+
+
+def untyped_columns(table: Any) -> Iterator[tuple[Any, Array]]:
+    """The name and the values of each column whose type is not one of numbers."""
+    if isinstance(table, pd.Series):
+        table = table.to_frame()
+    if isinstance(table, pd.DataFrame):
+        for at, dtype in enumerate(table.dtypes):
+            if not pd.api.types.is_numeric_dtype(dtype):
+                yield table.columns[at], table.iloc[:, at].to_numpy(object)
+        return
+    table = _through_narwhals(table)
+    if isinstance(table, nw.Series):
+        table = table.to_frame()
+    if isinstance(table, nw.DataFrame):
+        for name, kind in table.schema.items():
+            if not kind.is_numeric() and kind != nw.Boolean:
+                yield name, np.fromiter(table.get_column(name).to_list(), dtype=object)
+    elif isinstance(table, list | tuple | np.ndarray) and len(table):
+        yield from _untyped_by_place(table)
+
+
+def _untyped_by_place(rows: Any) -> Iterator[tuple[int, Array]]:
+    try:
+        kind = np.asarray(rows).dtype.kind
+    except ValueError:  # rows of unequal length, which NumPy's own error says well
+        return
+    if kind in "OUSTMm":
+        values = np.asarray(rows, dtype=object if kind in "US" else None)
+        yield from enumerate(values.reshape(len(values), -1).T)
+
+
+def _is_arrow_dictionary(dtype: Any) -> bool:
+    if not isinstance(dtype, pd.ArrowDtype):
+        return False
+    return get_pyarrow().types.is_dictionary(dtype.pyarrow_dtype)
+
+
+def _from_pandas(data: Any, dtypes: list[Any]) -> Array:
+    if all(isinstance(dtype, np.dtype) for dtype in dtypes):
+        return np.asarray(data)
+    return np.asarray(data.astype(object))  # or integers beside a null would become floats
+
+
+def _values(column: nw.Series[Any]) -> Array:
+    if column.null_count():
+        return np.fromiter(column.to_list(), dtype=object)
+    return column.to_numpy()
+
+
+def _through_narwhals(data: Any) -> Any:
+    """A DataFrame or Series of narwhals, or the data as they came if it does not know them."""
+    # Of Arrow's containers, narwhals takes only those that come in chunks.
+    arrow = get_pyarrow()
+    if arrow and isinstance(data, arrow.RecordBatch | arrow.StructArray):
+        data = arrow.table(data)
+    elif arrow and isinstance(data, arrow.Array):
+        data = arrow.chunked_array([data])
+    return nw.from_native(data, eager_only=True, allow_series=True, pass_through=True)
+
+
+def count_rows(X: Any) -> int:
+    """The number of rows, without reading them."""
+    shape = (len(X),) if isinstance(X, list | tuple) else np.shape(X)
+    if not shape:
+        raise ValueError(f"X must be a table with one row for each sample, but it is {X!r}.")
+    return int(shape[0])
+
+
+def named_ends(columns: pd.Index) -> list[int]:
+    """The places of the two columns whose names say that they are an edge's ends, or none."""
+    names = [_key(name) for name in columns]
+    for pair in _ENDS:
+        if all(names.count(name) == 1 for name in pair):
+            return [names.index(name) for name in pair]
+    return []
+
+
+def _key(name: Any) -> str:
+    """Source, source_id and SourceNode are one name."""
+    key = re.sub(r"""[\s_'"\ufeff]""", "", str(name).casefold())
+    return key.removesuffix("id").removesuffix("node") or key
+
+
+def weight_attribute(attributes: list[Mapping[Any, Any]]) -> Any:
+    """The key of the weights among these attributes of edges. An edge without it weighs 1."""
+    examples: dict[Any, Any] = {}
+    for own in attributes:
+        examples.update(own)
+    keys = [key for key in examples if _key(key) in _WEIGHT_NAMES]
+    if not keys:
+        numeric = [key for key, value in examples.items() if isinstance(value, Real)]
+        if numeric:
+            warn(
+                'No edge has a "weight", so each weighs 1, and these attributes are not used: '
+                f"{listed(np.fromiter(numeric, object))}. If one holds the weights, name it weight."
+            )
+        return "weight"
+    key = "weight" if "weight" in keys else keys[0]
+    lacking = sum(key not in own for own in attributes)
+    if lacking:
+        warn(
+            f"{lacking:,} of {len(attributes):,} edges have no {key!r}, and weigh 1. "
+            "Give every edge its weight."
+        )
+    return key

@@ -8,12 +8,23 @@ import pandas as pd
 from scipy import sparse
 
 from .._types import Array, Weights
-from .edge_columns import ends_and_weights, named_ends, weight_attribute
+from . import listed, warn
 from .labels import LARGEST_EXACT
-from .messages import warn
-from .names import is_network, spelled_as
-from .precision import Precision, precision_of
-from .tables import as_frame
+from .names import (
+    _WEIGHT_NAMES,
+    _key,
+    as_frame,
+    is_network,
+    named_ends,
+    numbers_of,
+    spelled_as,
+    weight_attribute,
+)
+from .problems import ROUNDED_ASYMMETRY
+
+_LIKE_A_WEIGHT = ("w", "count", "n", "similarity", "strength", "affinity", "score", "value")
+_WRITTEN_INDEX = ("", "index", "unnamed:0")  # what pandas calls an index that has become a column
+_RENAME = "If a column holds the weights, name it weight. If not, leave it out."
 
 _FORM = "Give each edge as (node, node) or (node, node, weight)."
 _KEYS = "If the third values are a multigraph's keys, pass the network itself."
@@ -23,21 +34,74 @@ _WEIGHT = 2
 _PAIR = ["low", "high"]  # an edge's two nodes by number, which is the same in either direction
 
 
-def read_edges(edges: Any, nodes: Iterable[Any] | None) -> tuple[Weights, Precision, pd.Index]:
-    """The symmetric weights, their precision and the nodes' names. Loops are left out."""
+def ends_and_weights(table: pd.DataFrame) -> pd.DataFrame:
+    """The two or three columns that matter, numbered from 0. Without names, position decides."""
+    if named_ends(pd.Index(table.index.names)):
+        table = table.reset_index()
+    names = [_key(name) for name in table.columns]
+    ends = named_ends(table.columns)
+    others = [at for at in range(len(names)) if at not in ends]
+    weight = [at for at in others if names[at] in _WEIGHT_NAMES]
+    if len(names) > 2 and names[0] in _WRITTEN_INDEX and 0 in others:
+        others.remove(0)
+    if not ends:
+        ends = [at for at in others if at not in weight]
+        if len(ends) == 3 and not weight:
+            ends = [at for at in ends if names[at] not in _LIKE_A_WEIGHT][:2]
+        others = [at for at in others if at not in ends]
+    if len(ends) != 2 or len(weight) > 1:
+        raise ValueError(
+            f"The edges have the columns {listed(table.columns)}, but need a row each, with two "
+            "ends and at most one weight. Name those columns source, target and weight. For a "
+            "square matrix, use Graph.from_weights."
+        )
+    places = ends + (weight or _unnamed_weight(table, others))
+    return table.iloc[:, places].set_axis(range(len(places)), axis="columns")
+
+
+def _unnamed_weight(table: pd.DataFrame, others: list[int]) -> list[int]:
+    """The place of the weights, or none, where no column has that name."""
+    is_triple = others == [2] and table.shape[1] == 3
+    if is_triple and not any(isinstance(name, str) for name in table.columns):
+        return others
+    if is_triple and numbers_of(table.columns) is not None:
+        return others
+    likely = [at for at in others if _key(table.columns[at]) in _LIKE_A_WEIGHT]
+    numeric = [at for at in others if at in likely or _holds_numbers(table.iloc[:, at])]
+    if len(numeric) == 1 and likely:
+        return likely
+    if is_triple and numeric:
+        warn(f"The third column, {table.columns[2]!r}, is taken for the weights. {_RENAME}")
+        return numeric
+    if numeric:
+        warn(
+            "No column is named weight, so every edge weighs 1, and these are not used: "
+            f"{listed(table.columns[numeric])}. {_RENAME}"
+        )
+    return []
+
+
+def _holds_numbers(column: pd.Series) -> bool:
+    """Whether any value does, as a stray word must not hide the others."""
+    if column.dtype.kind in "Mm":
+        return False
+    return bool(pd.to_numeric(column.astype(object), errors="coerce").notna().any())
+
+
+def read_edges(edges: Any, nodes: Iterable[Any] | None) -> tuple[Weights, pd.Index]:
+    """The symmetric weights and the nodes' names. Loops are left out."""
     table = _table(edges)
-    precision = precision_of(table.get(_WEIGHT))
     names, ends = _numbered_ends(table, nodes)
     low, high = np.sort(ends, axis=0)
     pairs = pd.DataFrame({"low": low, "high": high, "weight": _weights(table)})
     pairs = pairs[low != high]
     repeated = pairs.duplicated(_PAIR)
     if repeated.any():
-        _check_repeats_agree(pairs, names, precision)
+        _check_repeats_agree(pairs, names)
     pairs = pairs[~repeated]
     n = len(names)
     W = sparse.csr_array((pairs.weight, (pairs.low, pairs.high)), shape=(n, n))
-    return W + W.T, precision, names
+    return W + W.T, names
 
 
 def _table(edges: Any) -> pd.DataFrame:
@@ -157,10 +221,10 @@ def _weights(table: pd.DataFrame) -> Array:
     return weights
 
 
-def _check_repeats_agree(pairs: pd.DataFrame, names: pd.Index, precision: Precision) -> None:
+def _check_repeats_agree(pairs: pd.DataFrame, names: pd.Index) -> None:
     """Refuse an edge that was listed before with a weight that differs by more than rounding."""
     first_weight = pairs[_PAIR].merge(pairs.drop_duplicates(_PAIR), how="left").weight
-    agrees = np.isclose(pairs.weight, first_weight, rtol=precision.error, atol=0, equal_nan=True)
+    agrees = np.isclose(pairs.weight, first_weight, rtol=ROUNDED_ASYMMETRY, atol=0, equal_nan=True)
     if not agrees.all():
         ends = pairs.loc[~agrees, _PAIR].to_numpy()[0]
         raise ValueError(

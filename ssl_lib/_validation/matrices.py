@@ -1,18 +1,27 @@
-"""Checks of parameters, features and weight matrices. Each error names a cause and a remedy."""
+"""Check features, weights and distances. Each error names a cause and a remedy."""
 
 import math
-from collections.abc import Sequence
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from sklearn.utils import check_array
 
 from .._types import Weights
-from .messages import warn
-from .mistaken_columns import named, not_numbers
-from .tables import column_names
+from . import listed, warn
+from .mistakes import named, not_numbers, warn_if_distances, warn_of_row_numbers
+from .names import (
+    column_names,
+    is_network,
+    mismatches,
+    of_network,
+    spelled_as,
+    square,
+    warn_of_order,
+    weight_attribute,
+)
+from .problems import ROUNDED_ASYMMETRY
 
 # Narrow types are kept to save memory; distances are always summed in float64.
 _KEPT_TYPES = [np.float64, np.float32, np.uint8]
@@ -24,48 +33,6 @@ _FURTHEST_QUERY = 1e140  # far beyond any feature, and its square still fits
 _SMALL_ARRAY = 2**22  # cells
 _CELLS_AN_ENTRY = 20
 _BELOW_ZERO = 1e-5  # of the largest entry: what rounding may leave of 0, as in 1 - cosine
-
-
-def check_count(name: str, value: Any, least: int = 1) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise ValueError(f"{name}={value!r} is not valid. Pass an integer of at least {least}.")
-
-
-def check_number(name: str, value: Any, least: float = 0, *, inclusive: bool = False) -> None:
-    finite = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
-    if not finite or value < least or (value == least and not inclusive):
-        bound = f"of at least {least}" if inclusive else f"above {least}"
-        raise ValueError(f"{name}={value!r} is not valid. Pass a finite number {bound}.")
-
-
-def check_choice(name: str, value: Any, choices: Sequence[str]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name}={value!r} is not valid. Pass one of {list(choices)}.")
-
-
-def check_jobs(n_jobs: Any) -> None:
-    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise ValueError(f"n_jobs={n_jobs!r} is not valid. Pass a count, or -1 for every core.")
-
-
-def check_graph_parameters(
-    n_neighbors: Any, metric: Any, sigma: Any, radius: Any, search: Any, n_jobs: Any
-) -> None:
-    check_count("n_neighbors", n_neighbors)
-    check_choice("metric", metric, ["euclidean", "cosine", "precomputed"])
-    check_choice("search", search, ["exact", "approximate", "auto"])
-    check_jobs(n_jobs)
-    for name, value in (("sigma", sigma), ("radius", radius)):
-        if value is not None:
-            check_number(name, value)
-
-
-def count_rows(X: Any) -> int:
-    """The rows of a table, with as little work as its type allows."""
-    shape: Any = getattr(X, "shape", ())
-    if len(shape) != 2 or not all(shape):
-        shape = _numeric(X).shape
-    return int(shape[0])
 
 
 def _numeric(X: Any) -> Any:
@@ -187,3 +154,91 @@ def check_square(M: Any, kind: str, otherwise: str) -> None:
             f"Pass an n x n matrix, or use {otherwise} if the rows are features, or "
             "Graph.from_edges if they are edges."
         )
+
+
+def read_weights(W: Any) -> tuple[Weights, Weights, pd.Index | None]:
+    """A checked square matrix, its undirected form, and its nodes' names if any."""
+    if is_network(W):
+        index = of_network(W)
+        W = _matrix_of_network(W)
+    else:
+        W, index = square(W)
+    W = check_weights(W)
+    check_square(W, "weight", 'affinity="knn"')
+    symmetric = not (W != W.T).nnz and not W.diagonal().any()
+    warn_if_distances(W if symmetric else W.maximum(W.T))
+    undirected = W if symmetric else _undirected(W)
+    return W, undirected, index
+
+
+def _matrix_of_network(network: Any) -> Weights:
+    import networkx  # which is optional
+
+    weight = weight_attribute([attributes for *_, attributes in network.edges(data=True)])
+    try:
+        return networkx.to_scipy_sparse_array(network, dtype=float, weight=weight)
+    except (TypeError, ValueError, networkx.NetworkXError):
+        raise ValueError(
+            'The network is empty, or an edge\'s "weight" is not a number. Give it nodes, and '
+            "weights that are similarities of at least 0."
+        ) from None
+
+
+def _undirected(W: Weights) -> Weights:
+    W = W - sparse.diags_array(W.diagonal())
+    if abs(W - W.T).max() > ROUNDED_ASYMMETRY * W.max():
+        warn(
+            "The weight matrix is not symmetric, so (W + W.T) / 2 is used. "
+            "Pass a symmetric matrix to choose otherwise."
+        )
+    W = sparse.csr_array(W / 2 + W.T / 2)
+    W.sort_indices()
+    return W
+
+
+def read_node_features(X: Any, nodes: pd.Index, stray_order: bool) -> Any:
+    """A checked copy of X, with one row for each of the nodes, in their order."""
+    if isinstance(X, pd.DataFrame):
+        X = _rows_by_name(X, nodes)
+    elif stray_order:
+        warn_of_order("rows of features", "a DataFrame that is indexed by node")
+    try:
+        features = check_features(X).copy()
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"features must be a table of numbers, a row a node. {error}") from None
+    if features.shape[0] != len(nodes):
+        raise ValueError(
+            f"features has {features.shape[0]} rows, but the graph has {len(nodes)} nodes. Give "
+            "one row a node. With from_edges, list any node without an edge in `nodes`."
+        )
+    warn_of_row_numbers(features, column_names(X))
+    return features
+
+
+def _rows_by_name(table: pd.DataFrame, nodes: pd.Index) -> pd.DataFrame:
+    index = spelled_as(table.index, nodes)
+    numbers = pd.RangeIndex(len(nodes))
+    if index.equals(nodes):
+        return table
+    if len(index) == len(nodes) and index.is_unique and index.isin(nodes).all():
+        return table.iloc[index.get_indexer(nodes)]
+    if index.equals(numbers) or nodes.equals(numbers):
+        if len(index) == len(nodes):
+            warn(
+                "The index of features does not have the nodes' names, so its rows go by the order "
+                "of the graph's names. Index it by node, or pass features.to_numpy() to confirm."
+            )
+        return table
+    missing, unknown, repeated = mismatches(index, nodes)
+    faults = {
+        "names twice": repeated,
+        "lacks the nodes": missing,
+        "has rows that are no nodes:": unknown,
+    }
+    found = " and ".join(
+        f"{fault} {listed(names)}" for fault, names in faults.items() if len(names)
+    )
+    raise ValueError(
+        f"The index of features {found}. Give one row a node. With from_edges, "
+        "nodes=features.index adds the nodes that have no edge."
+    )

@@ -9,9 +9,8 @@ import pandas as pd
 from sklearn.utils.validation import column_or_1d
 
 from .._types import UNLABELLED, Array
-from .messages import listed, warn
-from .names import is_default, spelled_as
-from .tables import as_array
+from . import listed, warn
+from .names import as_array, is_default, spelled_as
 
 _MARK = "Mark unlabelled rows with -1, None, NaN or blank text"
 WRAPPED = {2**bits - 1 for bits in (8, 16, 32, 64)}  # -1 in each unsigned type

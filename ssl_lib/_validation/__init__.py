@@ -1,0 +1,63 @@
+"""Checks of what users pass. This module checks parameters and words the warnings."""
+
+import inspect
+import math
+import warnings
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Any
+
+_MOST_LISTED = 20  # names in one message
+_PACKAGE = __name__.partition(".")[0]
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Give a warning that points at the caller's own line, however deep it arises."""
+    level = 1
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == _PACKAGE:
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def listed(names: Any) -> str:
+    """The first few of an array or an index, for a message."""
+    shown = [repr(name) for name in names[:_MOST_LISTED].tolist()]
+    if len(names) > _MOST_LISTED:
+        shown.append("...")
+    return ", ".join(shown)
+
+
+def check_count(name: str, value: Any, least: int = 1) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(f"{name}={value!r} is not valid. Pass an integer of at least {least}.")
+
+
+def check_number(name: str, value: Any, least: float = 0, *, inclusive: bool = False) -> None:
+    finite = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    if not finite or value < least or (value == least and not inclusive):
+        bound = f"of at least {least}" if inclusive else f"above {least}"
+        raise ValueError(f"{name}={value!r} is not valid. Pass a finite number {bound}.")
+
+
+def check_choice(name: str, value: Any, choices: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name}={value!r} is not valid. Pass one of {list(choices)}.")
+
+
+def check_jobs(n_jobs: Any) -> None:
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise ValueError(f"n_jobs={n_jobs!r} is not valid. Pass a count, or -1 for every core.")
+
+
+def check_graph_parameters(
+    n_neighbors: Any, metric: Any, sigma: Any, radius: Any, search: Any, n_jobs: Any
+) -> None:
+    check_count("n_neighbors", n_neighbors)
+    check_choice("metric", metric, ["euclidean", "cosine", "precomputed"])
+    check_choice("search", search, ["exact", "approximate", "auto"])
+    check_jobs(n_jobs)
+    for name, value in (("sigma", sigma), ("radius", radius)):
+        if value is not None:
+            check_number(name, value)
