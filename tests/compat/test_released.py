@@ -48,7 +48,10 @@ def test_pickled_estimators_predict_and_fit_again():
         data = sparse.load_npz(FOLDER / "weights.npz") if model.affinity == "precomputed" else X
         assert (model.predict(data) == model.transduction_).all()
         new = data[:5] * 1.01  # which is linked, not recognised
-        again = clone(model).fit(data, draw_labels(MOON, 2))
+        again = clone(model)
+        if getattr(model, "stop", None) == "auto":  # which has since gained a candidate
+            again.set_params(stop=model.n_iter_)
+        again.fit(data, draw_labels(MOON, 2))
         np.testing.assert_allclose(again.scores_, model.scores_, atol=1e-5)
         for old in (model, pickle.loads(pickle.dumps(model))):
             assert (old.predict(new) == again.predict(new)).all()
