@@ -9,6 +9,11 @@ Array: TypeAlias = NDArray[Any]
 Weights: TypeAlias = sparse.csr_array  # symmetric, positive float64 entries, empty diagonal
 
 UNLABELLED = -1
+# How programs and people write a missing value. Among texts, any of these may also be a name.
+MISSING_WORDS = {
+    *("NA", "N/A", "n/a", "N.A.", "n.a.", "<NA>", "NaN", "nan", "NULL", "null", "None", "\\N"),
+    *("-", "--", "\N{EN DASH}", "\N{EM DASH}", "?", ".", "#NV"),
+}
 
 
 class Solution(NamedTuple):

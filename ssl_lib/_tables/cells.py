@@ -6,12 +6,9 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple
 
-# As R, Python, databases and people write a gap. Among texts, any of these may also be a name.
-GAPS = {
-    *("NA", "N/A", "n/a", "N.A.", "n.a.", "<NA>", "NaN", "nan", "NULL", "null", "None", "\\N"),
-    *("-", "--", "\N{EN DASH}", "\N{EM DASH}", "?", ".", "#NV"),
-}
-_GAPS_IN_ANY_CASE = {gap.casefold() for gap in GAPS}
+from .._types import MISSING_WORDS
+
+_GAPS_IN_ANY_CASE = {gap.casefold() for gap in MISSING_WORDS}
 # Such as #DIV/0!, #NAME? and #N/A in any language, or the #### of a narrow column.
 _ERROR = re.compile(r"#[^a-z\s]{3,}[!?]|#[^a-z\d]/[^a-z\d]|#{3,}|Err:\d{3}")
 _COMMENT = re.compile(r"[#%]+(\s|$)|```")
@@ -72,7 +69,7 @@ def is_missing(text: str) -> bool:
 
 def is_gap(text: str) -> bool:
     """Whether this is a gap, in a column of any kind."""
-    return not text or text in GAPS or is_error(text)
+    return not text or text in MISSING_WORDS or is_error(text)
 
 
 def is_total(text: str) -> bool:

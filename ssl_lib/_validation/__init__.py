@@ -1,4 +1,9 @@
-"""Checks of what users pass. This module checks parameters and words the warnings."""
+"""Checks of what users pass. Each message names a cause and a remedy.
+
+This module checks parameters, and `problems` checks the input of the paper's functions. Neither
+imports pandas or scikit-learn. The estimators also use `matrices`, `labels`, `names` and
+`mistakes`, and ``Graph.from_edges`` uses `edges`.
+"""
 
 import inspect
 import math
@@ -7,6 +12,7 @@ from collections.abc import Sequence
 from numbers import Integral, Real
 from typing import Any
 
+ROUNDING = 1e-6  # the relative difference that single precision may leave between equal weights
 _MOST_LISTED = 20  # names in one message
 _PACKAGE = __name__.partition(".")[0]
 

@@ -9,42 +9,30 @@ import pandas as pd
 from sklearn.utils.validation import column_or_1d
 
 from .._types import UNLABELLED, Array
-from . import listed, warn
-from .names import as_array, is_default, spelled_as
+from .names import as_index, is_default, order_of, to_pandas
 
-_MARK = "Mark unlabelled rows with -1, None, NaN or blank text"
 WRAPPED = {2**bits - 1 for bits in (8, 16, 32, 64)}  # -1 in each unsigned type
-_TEXT_MARKS = ("", "-1", "-1.0")  # an unlabelled row in a column of text
 LARGEST_EXACT = 2**53  # a double holds every whole number below it
+_TEXT_MARKS = ("", "-1", "-1.0")  # an unlabelled row in a column of text
+_MARK = "Mark unlabelled rows with -1, None, NaN or blank text."
 
 
 def column(y: Any) -> Array:
-    """y as a 1-d array, in which no integer has been rounded to a float."""
+    """y as a 1-d array. It holds objects wherever a type of NumPy's could change a label."""
     if y is None:
-        raise ValueError(f"fit requires y to be passed, but the target y is None. {_MARK}.")
-    y = as_array(y)
-    if y.ndim != 1 and y.shape[1:] != (1,):
-        raise ValueError(f"y should be a 1d array, but has shape {y.shape}. Give one label a row.")
-    if y.dtype.kind == "T":  # NumPy's strings of any length, which scikit-learn does not take
-        y = y.astype(object)
-    y = column_or_1d(y, warn=True)
-    if y.dtype.kind == "S":
-        return y.astype(str)
+        raise ValueError(f"fit requires y to be passed, but the target y is None. {_MARK}")
+    y = y.tolist() if isinstance(y, np.ma.MaskedArray) else to_pandas(y)
+    if not isinstance(getattr(y, "dtype", None), np.dtype) or y.dtype.kind == "T":
+        y = y.astype(object) if hasattr(y, "astype") else np.asarray(y, dtype=object)
+    y = column_or_1d(np.asarray(y), warn=True)
     if y.dtype == object and bytes in set(map(type, y)):
-        return np.fromiter(map(_as_text, y), dtype=object)
-    return y
-
-
-def _as_text(label: Any) -> Any:
-    return label.decode() if isinstance(label, bytes) else label
+        return np.array([each.decode() if isinstance(each, bytes) else each for each in y], object)
+    return y.astype(str) if y.dtype.kind == "S" else y
 
 
 def is_labelled(y: Any) -> Array:
-    """The mask of the rows that bear none of the marks for an unlabelled row."""
-    return _unmarked(column(y))
-
-
-def _unmarked(y: Array) -> Array:
+    """The mask of the rows that have none of the marks for an unlabelled row."""
+    y = column(y)
     if y.dtype.kind == "U" and (y == "nan").any():
         raise ValueError(
             "y holds the text 'nan', as NumPy writes a NaN among strings. "
@@ -52,9 +40,8 @@ def _unmarked(y: Array) -> Array:
         )
     labelled = ~pd.isna(y)
     if y.dtype.kind in "OU":
-        labelled &= [not (isinstance(label, str) and label.strip() in _TEXT_MARKS) for label in y]
-    if y.dtype.kind != "U":
-        labelled[labelled] = y[labelled] != UNLABELLED
+        labelled[[isinstance(label, str) and label.strip() in _TEXT_MARKS for label in y]] = False
+    labelled[labelled] = y[labelled] != UNLABELLED
     return labelled
 
 
@@ -64,12 +51,12 @@ def split_labels(y: Any, n: int) -> tuple[Array, Array]:
     if len(y) != n:
         raise ValueError(
             f"X has {n} rows but y has {len(y)}: inconsistent numbers of samples. "
-            f"Give one label a row. {_MARK}. If X lists edges, pass Graph.from_edges(X)."
+            f"Give one label a row. {_MARK} If X lists edges, pass Graph.from_edges(X)."
         )
-    labelled = _unmarked(y)
+    labelled = is_labelled(y)
     if not labelled.any():
         raise ValueError(
-            "y holds no labels: every row is unlabelled. Label at least one a class. "
+            "y holds no labels: every row is unlabelled. Label at least one row of each class. "
             "suggest(n, X=X) tells where to begin."
         )
     labels = _one_kind(y[labelled])
@@ -79,23 +66,13 @@ def split_labels(y: Any, n: int) -> tuple[Array, Array]:
     return labelled, labels
 
 
-def check_same_kind(name: str, labels: Array, classes: Array) -> None:
-    """Refuse strings where the classes are numbers, or the reverse: none could be right."""
-    if isinstance(labels[0], str) != isinstance(classes[0], str):
-        raise ValueError(
-            f"{name} mixes strings and numbers with classes_. Use the type given to fit."
-        )
-
-
 def _one_kind(labels: Array) -> Array:
     """The labels as all strings or all whole numbers, in a type of NumPy's if one is exact."""
-    if labels.dtype == object:
-        if all(isinstance(label, str) for label in labels):
-            return labels
+    if labels.dtype == object and not all(isinstance(label, str) for label in labels):
         if not all(isinstance(label, Real | np.bool_) for label in labels):
             raise ValueError(
                 "Unknown label type: y mixes strings, numbers or other objects. "
-                f"Use only numbers or only strings for the classes. {_MARK}."
+                f"Use only numbers or only strings for the classes. {_MARK}"
             )
         numbers = np.array(labels.tolist())
         if (numbers.astype(object) == labels).all():
@@ -108,12 +85,17 @@ def _one_kind(labels: Array) -> Array:
     return labels
 
 
+def check_same_kind(name: str, labels: Array, classes: Array) -> None:
+    """Refuse strings where the classes are numbers, or the reverse: none could be right."""
+    if isinstance(labels[0], str) != isinstance(classes[0], str):
+        raise ValueError(f"{name} mixes strings and numbers with classes_. Use the type of fit.")
+
+
 def encode(y: Any, n: int) -> tuple[Array, Array]:
     """The sorted classes, and each row's index among them, or -1."""
     labelled, labels = split_labels(y, n)
     codes = np.full(n, UNLABELLED)
-    classes, indices = np.unique(labels, return_inverse=True)
-    codes[labelled] = indices
+    classes, codes[labelled] = np.unique(labels, return_inverse=True)
     return classes, codes
 
 
@@ -129,40 +111,21 @@ def decode(classes: Array, codes: Array) -> Array:
 
 
 def read_shares(priors: Any, classes: Array) -> Array | None:
-    """`class_priors` as shares in the order of `classes`, or None."""
+    """`class_priors` as proportions in the order of `classes`, or None."""
     if priors is None:
         return None
-    names = classes.tolist()
-    numbers = _in_order_of(names, priors)
+    is_named = isinstance(priors, pd.Series) and not is_default(priors.index)
     try:
-        shares = np.asarray(numbers, dtype=np.float64)
+        values = list(priors.values()) if isinstance(priors, Mapping) else priors
+        shares = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError):
         shares = np.empty(0)
     if shares.shape != classes.shape or not (np.isfinite(shares) & (shares > 0)).all():
         raise ValueError(
-            f"class_priors={priors!r} is not valid. Pass {len(names)} positive numbers, in the "
+            f"class_priors={priors!r} is not valid. Pass {len(classes)} positive numbers, in the "
             "order of the sorted labels, or a dict with one for each label."
         )
+    if is_named or isinstance(priors, Mapping):
+        names = pd.Index(classes.tolist(), dtype=object)
+        shares = shares[order_of(as_index(priors.keys()), names, "class_priors", "class")]
     return shares / shares.sum()
-
-
-def _in_order_of(names: list[Any], priors: Any) -> Any:
-    """The priors in this order if they name every class. Those that name only some give none."""
-    if not isinstance(priors, Mapping | pd.Series):
-        return priors
-    classes = pd.Index(names, dtype=object)
-    keys = spelled_as(pd.Index(list(priors.keys()), tupleize_cols=False), classes)
-    values = [value for _, value in priors.items()]
-    if len(keys) == len(classes) and classes.isin(keys).all():
-        return [values[place] for place in keys.get_indexer(classes)]
-    if isinstance(priors, Mapping):
-        return []
-    if is_default(keys):
-        return values
-    if classes.isin(keys).any():
-        return []
-    warn(
-        f"class_priors names {listed(keys)}, but the classes are {listed(classes)}, so the shares "
-        "go by position. Use the classes' names, or pass a list to confirm."
-    )
-    return values

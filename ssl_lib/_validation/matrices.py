@@ -1,6 +1,8 @@
 """Check features, weights and distances. Each error names a cause and a remedy."""
 
 import math
+from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -9,20 +11,9 @@ from scipy import sparse
 from sklearn.utils import check_array
 
 from .._types import Weights
-from . import listed, warn
-from .mistakes import named, not_numbers, warn_if_distances, warn_of_row_numbers
-from .names import (
-    column_names,
-    is_network,
-    mismatches,
-    of_network,
-    spelled_as,
-    square,
-    warn_of_order,
-    weight_attribute,
-)
-from .problems import ROUNDED_ASYMMETRY
+from . import ROUNDING, listed, mistakes, names, warn
 
+WEIGHT_KEYS = ("weight", "weights")
 # Narrow types are kept to save memory; distances are always summed in float64.
 _KEPT_TYPES = [np.float64, np.float32, np.uint8]
 # Between these sizes, squares of features and of their differences fit a double.
@@ -31,70 +22,70 @@ _LARGEST_FEATURES = 1e120
 _FURTHEST_QUERY = 1e140  # far beyond any feature, and its square still fits
 # Sparse features are searched faster as an array, which is made if it is small or well filled.
 _SMALL_ARRAY = 2**22  # cells
-_CELLS_AN_ENTRY = 20
+_CELLS_PER_ENTRY = 20
 _BELOW_ZERO = 1e-5  # of the largest entry: what rounding may leave of 0, as in 1 - cosine
 
 
 def _numeric(X: Any) -> Any:
     """X as a 2-d array, or as a float64 CSR copy with each entry stored once."""
-    if sparse.issparse(X):
-        X = sparse.csr_array(X)
     if type(X) is np.ndarray and X.ndim == 2 and X.size and X.dtype in _KEPT_TYPES:
         return X  # check_array would find nothing, and take much of the time of a small `predict`
-    fault = not_numbers(X)
-    if fault is None and np.ma.is_masked(X):
+    if sparse.issparse(X):
+        X = sparse.csr_array(X)
+    X = np.asarray(X) if isinstance(X, list | tuple) else names.to_pandas(X)
+    mistakes.check_numbers(X)
+    if np.ma.is_masked(X):
         X = X.astype(np.float64).filled(np.nan)
-    try:
-        X = check_array(
-            X, accept_sparse="csr", dtype=_KEPT_TYPES, ensure_all_finite=False, input_name="X"
-        )
-    except (TypeError, ValueError):
-        if fault is None:
-            raise
-        raise ValueError(fault) from None
-    if fault is not None:  # some libraries turn dates into counts of an unstated unit
-        warn(fault)
-    if not sparse.issparse(X):
-        return X
-    X = sparse.csr_array(X, dtype=np.float64, copy=True)
-    X.sum_duplicates()
+    X = check_array(X, "csr", dtype=_KEPT_TYPES, ensure_all_finite=False, input_name="X")
+    if sparse.issparse(X):
+        X = sparse.csr_array(X, dtype=np.float64, copy=True)
+        X.sum_duplicates()
     return X
 
 
 def check_features(X: Any, *, queries: bool = False) -> Any:
     """Return X as a C-ordered array or, if it is sparse and wide, as a CSR array.
 
-    `queries` may be of any size: a remote one is pulled in until its distances can be squared.
+    `queries` may be of any size: a remote one is clipped, so that its distances can be squared.
     """
     given = X
     X = _numeric(X)
+    if sparse.issparse(X) and math.prod(X.shape) <= max(_CELLS_PER_ENTRY * X.nnz, _SMALL_ARRAY):
+        X = X.toarray()
     values = X.data if sparse.issparse(X) else X
     size = max(-float(values.min(initial=0)), float(values.max(initial=0)))
     if not math.isfinite(size):
         faulty = ~np.isfinite(values)
         places = np.unique(X.indices[faulty] if sparse.issparse(X) else np.nonzero(faulty)[1])
+        where = mistakes.named(places, names.column_names(given))
         raise ValueError(
-            f"X contains NaN, infinity or masked values in {named(places, column_names(given))}, "
-            "so its distances are undefined. Drop those rows or fill them in, for example with "
-            "sklearn.impute.SimpleImputer."
+            f"X contains NaN, infinity or masked values in {where}, so its distances are "
+            "undefined. Drop those rows or fill them in, as with sklearn.impute.SimpleImputer."
         )
-    if queries:
-        if size > _FURTHEST_QUERY:
-            X = _clipped(X, _FURTHEST_QUERY)
-    elif size and not _SMALLEST_FEATURES < size < _LARGEST_FEATURES:
+    if queries and size > _FURTHEST_QUERY:
+        X = _clipped(X, -_FURTHEST_QUERY, _FURTHEST_QUERY)
+    if not queries and size and not _SMALLEST_FEATURES < size < _LARGEST_FEATURES:
         raise ValueError(f"X is of size {size:.0e}, too extreme to square. Rescale it to near 1.")
-    if not sparse.issparse(X):
-        return np.ascontiguousarray(X)
-    cells = X.shape[0] * X.shape[1]
-    if cells <= max(_CELLS_AN_ENTRY * X.nnz, _SMALL_ARRAY):
-        return X.toarray()
-    return X
+    return X if sparse.issparse(X) else np.ascontiguousarray(X)
 
 
-def _clipped(X: Any, limit: float) -> Any:
-    if sparse.issparse(X):
-        return X.minimum(limit).maximum(-limit)
-    return X.clip(-limit, limit)
+def _clipped(M: Any, low: float, high: float) -> Any:
+    """A copy of M with its stored entries between these bounds."""
+    M = M.copy()
+    values = M.data if sparse.issparse(M) else M
+    values.clip(low, high, out=values)
+    return M
+
+
+def _non_negative(M: Any, problem: str) -> Any:
+    """M, with 0 for the entries that only rounding made negative."""
+    values = M.data if sparse.issparse(M) else M
+    least = values.min(initial=0)
+    if least == 0:
+        return M
+    if least < -_BELOW_ZERO * values.max(initial=0, where=values < np.inf):
+        raise ValueError(f"Negative values in data: {problem}")
+    return _clipped(M, 0, np.inf)
 
 
 def check_weights(W: Any) -> Weights:
@@ -105,20 +96,10 @@ def check_weights(W: Any) -> Weights:
             "The weight matrix contains NaN, infinity or masked values. Use 0 where two nodes "
             "share no edge."
         )
-    if _is_negative(W.data):
-        raise ValueError(
-            "Negative values in data: the weight matrix must hold similarities of at least 0. "
-            "Clip them at 0, or pass the adjacency matrix in place of a Laplacian."
-        )
-    W.data[W.data < 0] = 0
+    problem = "weights must be at least 0. Clip them. For a Laplacian, pass its adjacency matrix."
+    W = _non_negative(W, problem)
     W.eliminate_zeros()
     return W
-
-
-def _is_negative(values: Any) -> bool:
-    """Whether an entry is below 0 by more than rounding."""
-    least = values.min(initial=0)
-    return least < 0 and least < -_BELOW_ZERO * values.max(initial=0, where=values < np.inf)
 
 
 def check_distances(D: Any) -> Any:
@@ -129,22 +110,10 @@ def check_distances(D: Any) -> Any:
             "point, or scipy.spatial.distance.squareform(D) for the result of pdist."
         )
     D = _numeric(D).astype(np.float64, copy=False)
-    values = D.data if sparse.issparse(D) else D
-    if np.isnan(values).any():
-        raise ValueError(
-            "The distances contain NaN or masked values. Use infinity for a pair that is not "
-            "joined."
-        )
-    if _is_negative(values):
-        raise ValueError(
-            "Negative values in data: distances must be at least 0. Clip them at 0. If they are "
-            "cosine similarities or correlations, pass 1 - X."
-        )
-    if values.min(initial=0) < 0:
-        if not sparse.issparse(D):
-            return D.clip(min=0)
-        D.data[D.data < 0] = 0
-    return D
+    if np.isnan(D.data if sparse.issparse(D) else D).any():
+        raise ValueError("The distances contain NaN or masked values. Use infinity if unknown.")
+    problem = "distances must be at least 0. Clip them, or pass 1 - X for cosine similarities."
+    return _non_negative(D, problem)
 
 
 def check_square(M: Any, kind: str, otherwise: str) -> None:
@@ -157,51 +126,60 @@ def check_square(M: Any, kind: str, otherwise: str) -> None:
 
 
 def read_weights(W: Any) -> tuple[Weights, Weights, pd.Index | None]:
-    """A checked square matrix, its undirected form, and its nodes' names if any."""
-    if is_network(W):
-        index = of_network(W)
-        W = _matrix_of_network(W)
-    else:
-        W, index = square(W)
+    """A checked square matrix, its undirected form without loops, and any names of its nodes."""
+    W, index = (_adjacency(W), names.as_index(W)) if names.is_network(W) else names.square(W)
     W = check_weights(W)
     check_square(W, "weight", 'affinity="knn"')
-    symmetric = not (W != W.T).nnz and not W.diagonal().any()
-    warn_if_distances(W if symmetric else W.maximum(W.T))
-    undirected = W if symmetric else _undirected(W)
-    return W, undirected, index
+    asymmetry = abs(W - W.T).max()
+    mistakes.warn_if_distances(W.maximum(W.T) if asymmetry else W)
+    if not asymmetry and not W.diagonal().any():
+        return W, W, index
+    loopless = W - sparse.diags_array(W.diagonal())
+    if asymmetry > ROUNDING * loopless.max():
+        warn(
+            "The weight matrix is not symmetric, so (W + W.T) / 2 is used. "
+            "Pass a symmetric matrix to choose otherwise."
+        )
+    return W, sparse.csr_array(loopless / 2 + loopless.T / 2).sorted_indices(), index
 
 
-def _matrix_of_network(network: Any) -> Weights:
+def _adjacency(network: Any) -> Weights:
     import networkx  # which is optional
 
     weight = weight_attribute([attributes for *_, attributes in network.edges(data=True)])
     try:
         return networkx.to_scipy_sparse_array(network, dtype=float, weight=weight)
     except (TypeError, ValueError, networkx.NetworkXError):
-        raise ValueError(
-            'The network is empty, or an edge\'s "weight" is not a number. Give it nodes, and '
-            "weights that are similarities of at least 0."
-        ) from None
+        raise ValueError('The network is empty, or an edge\'s "weight" is not a number.') from None
 
 
-def _undirected(W: Weights) -> Weights:
-    W = W - sparse.diags_array(W.diagonal())
-    if abs(W - W.T).max() > ROUNDED_ASYMMETRY * W.max():
+def weight_attribute(attributes: list[Mapping[Any, Any]]) -> Any:
+    """The key of the weights among these attributes of edges. An edge without it weighs 1."""
+    examples = {key: value for own in attributes for key, value in own.items()}
+    keys = [key for key in examples if names.column_key(key) in WEIGHT_KEYS]
+    weight = keys[0] if keys and "weight" not in keys else "weight"
+    lacking = sum(weight not in own for own in attributes)
+    numeric = names.as_index(key for key, value in examples.items() if isinstance(value, Real))
+    if keys and lacking:
+        warn(f"{lacking:,} of {len(attributes):,} edges have no {weight!r}, and weigh 1.")
+    elif not keys and len(numeric):
         warn(
-            "The weight matrix is not symmetric, so (W + W.T) / 2 is used. "
-            "Pass a symmetric matrix to choose otherwise."
+            'No edge has a "weight", so each weighs 1, and these attributes are not used: '
+            f"{listed(numeric)}. If one holds the weights, name it weight."
         )
-    W = sparse.csr_array(W / 2 + W.T / 2)
-    W.sort_indices()
-    return W
+    return weight
 
 
 def read_node_features(X: Any, nodes: pd.Index, stray_order: bool) -> Any:
     """A checked copy of X, with one row for each of the nodes, in their order."""
     if isinstance(X, pd.DataFrame):
-        X = _rows_by_name(X, nodes)
+        try:
+            X = X.iloc[names.order_of(X.index, nodes, "features", "node")]
+        except ValueError as error:
+            hint = "With from_edges, nodes=features.index adds the nodes that have no edge."
+            raise ValueError(f"{error} {hint}") from None
     elif stray_order:
-        warn_of_order("rows of features", "a DataFrame that is indexed by node")
+        names.warn_of_order("rows of features", "a DataFrame that is indexed by node")
     try:
         features = check_features(X).copy()
     except (TypeError, ValueError) as error:
@@ -209,36 +187,7 @@ def read_node_features(X: Any, nodes: pd.Index, stray_order: bool) -> Any:
     if features.shape[0] != len(nodes):
         raise ValueError(
             f"features has {features.shape[0]} rows, but the graph has {len(nodes)} nodes. Give "
-            "one row a node. With from_edges, list any node without an edge in `nodes`."
+            "one row for each node. With from_edges, list any node without an edge in `nodes`."
         )
-    warn_of_row_numbers(features, column_names(X))
+    mistakes.warn_of_row_numbers(features, names.column_names(X))
     return features
-
-
-def _rows_by_name(table: pd.DataFrame, nodes: pd.Index) -> pd.DataFrame:
-    index = spelled_as(table.index, nodes)
-    numbers = pd.RangeIndex(len(nodes))
-    if index.equals(nodes):
-        return table
-    if len(index) == len(nodes) and index.is_unique and index.isin(nodes).all():
-        return table.iloc[index.get_indexer(nodes)]
-    if index.equals(numbers) or nodes.equals(numbers):
-        if len(index) == len(nodes):
-            warn(
-                "The index of features does not have the nodes' names, so its rows go by the order "
-                "of the graph's names. Index it by node, or pass features.to_numpy() to confirm."
-            )
-        return table
-    missing, unknown, repeated = mismatches(index, nodes)
-    faults = {
-        "names twice": repeated,
-        "lacks the nodes": missing,
-        "has rows that are no nodes:": unknown,
-    }
-    found = " and ".join(
-        f"{fault} {listed(names)}" for fault, names in faults.items() if len(names)
-    )
-    raise ValueError(
-        f"The index of features {found}. Give one row a node. With from_edges, "
-        "nodes=features.index adds the nodes that have no edge."
-    )

@@ -1,186 +1,185 @@
-"""Warn of input that is valid, but probably not what the user meant."""
+"""Cheap checks for input that is valid, but probably not what the user meant.
 
-from collections.abc import Iterable, Iterator
+Each check looks for one pattern, often in a sample of the rows, and its message names the remedy.
+A check must stay quiet on ordinary data.
+"""
+
+import re
+import unicodedata
 from datetime import date, time, timedelta
 from typing import Any, NamedTuple, Self
-from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from sklearn.preprocessing import normalize
 
 from .._numerics import memory
-from .._tables import cells
-from .._types import UNLABELLED, Array, Weights
+from .._types import MISSING_WORDS, UNLABELLED, Array, Weights
 from . import listed, warn
 from .labels import WRAPPED, column
-from .names import named_ends, untyped_columns
+from .names import named_ends
 
-VOTERS = 60  # the nodes that are asked, evenly spaced
-EARLY_VOTES = 12  # most matrices are what they claim, and the count stops if among so many votes
-EARLY_AYES = 4  # fewer than these are against that
-DEVIATIONS = 2.8  # the lead of the ayes that is beyond chance, in standard deviations
-EXTREMES = 2  # how many of a node's lightest edges are compared with as many of its heaviest
-ZERO_LOOP = 1e-6  # of a row's largest entry: what rounding leaves of a node's distance to itself
-TRIANGLE_ROOM = 1.1  # the factor by which rounded distances may miss the triangle inequality
-BROKEN_ONE_IN = 10  # and how rare the triangles must be that miss it by more
-FULL_ROW = 0.75  # a node that is joined to this share of all the nodes has a full row
-
-_REMEDIES = {
-    "text": "Encode categories with pandas.get_dummies and free text with TfidfVectorizer, move "
-    "names to the index, and mend stray words among numbers. For edges, use Graph.from_edges.",
-    "dates or times": "Turn them into numbers, such as the days since the first, and scale those.",
-    "a vector in each cell": "Spread it over columns, with np.stack of the column.",
-}
-_TIMES = (date, time, timedelta, np.datetime64, np.timedelta64, pd.Period)
-
-_MANY = 20  # rows; fewer show no pattern
-_REPEATS = 10  # whole numbers that would repeat so often by chance, and never do, count the rows
-_SWAMPING = 25  # times the spread of the middle column
-_MIXED_UNITS = 5  # the same, for a table whose columns each have a scale of their own
-_FAR_SHORTER = 10  # times shorter than the shortest training row
+_SAMPLE = 100  # rows, evenly spaced
+_MOST_READ = 20_000  # entries in those rows
+_FEW = 5  # rows of a square matrix; in fewer, any pattern may be chance
+_MANY = 20  # the same, for labels and columns
+_UNSCALED = 25  # times the spread of the median column
 
 _RENAME = "-1 marks an unlabelled row: if it is a class, as in -1 and +1, rename it."
-
-# The proportions at which a class or a mark is probably a mistake.
-_NEARLY_ALL = 0.8  # of the labelled rows
-_A_LARGE_PART = 1 / 3  # of all rows, which leaves room for a fold that is held out
-_LIKE_A_CLASS = 2  # the rows of -1 are at most this many times the largest class
-_MOSTLY_NULL = 5  # the nulls are over this many times all other rows
-_MOSTLY_ZERO = 10  # the rows of 0 are over this many times those of -1 and +1
-_LIKE_MINUS_ONE = 3  # the rows of +1 are under this many times those of -1
-
-_FEWEST_ROWS = 5  # in fewer, any of these patterns may be chance
-_FEWEST_EDGES = 20
-_SYMMETRIC = 1e-5  # the relative difference up to which two entries mirror each other
-_NO_COPY = 0.5  # of their largest entry: two rows that differ by more are not one point
-_OFTEN = 0.25  # of the sampled rows
-
 _UNKNOWN = (
     "A distance of 0 makes two points equal. For a distance that is unknown, use infinity, or "
     "leave it out of a sparse matrix."
 )
 
 
-class _Vote(NamedTuple):
-    lightest_are_alike: bool
-    is_metric: bool  # the square roots obey the triangle inequality, as those of squares do too
+def _warn_of_first(checks: dict[str, Any]) -> bool:
+    """Give the first message whose condition holds, and tell whether there was one."""
+    message = next((message for message, holds in checks.items() if holds), None)
+    if message:
+        warn(message)
+    return bool(message)
 
 
-def sample_of(n: int) -> Array:
-    """Evenly spaced rows among n."""
-    return np.unique(np.linspace(0, n - 1, VOTERS).astype(int))
+def _sample(n: int) -> Array:
+    return np.linspace(0, n - 1, min(n, _SAMPLE)).astype(int)
 
 
-def looks_like_distances(W: Weights) -> bool:
-    """Whether the vote on these symmetric weights is for distances, by more than chance."""
-    if W.data.min(initial=np.inf) >= W.data.max(initial=0):
+def _dense(M: Any) -> Array:
+    return np.asarray(M.toarray() if sparse.issparse(M) else M, dtype=np.float64)
+
+
+# Labels
+
+
+def check_room(n_rows: int, n_classes: int, copies: int) -> None:
+    """Refuse work that holds so many `copies` of a table of rows by classes, if they cannot fit."""
+    needed = copies * n_rows * n_classes * np.dtype(np.float64).itemsize
+    work = f"y has {n_classes:,} classes, and a score for each of them in {n_rows:,} rows"
+    remedy = "Check that y holds classes and not identifiers, or use fewer rows or classes."
+    memory.check_memory(needed, work, remedy)
+
+
+def warn_of_classes(y: Any, classes: Array, codes: Array) -> bool:
+    """Warn of what the labels alone show. Tell whether that was a mistaken mark."""
+    names = classes.tolist()
+    n_unlabelled, *sizes = np.bincount(codes + 1)
+    is_text = isinstance(names[0], str)
+    if len(names) == 1:
+        remedy = _RENAME if n_unlabelled and not is_text else "Label a row of each class."
+        warn(f"y has only one class, {names[0]!r}, so every row will get it. {remedy}")
         return False
-    sample = sample_of(W.shape[0])
-    if (W.diagonal()[sample] > ZERO_LOOP * W[sample].max(axis=1).toarray().ravel()).any():
-        return False
-    return _is_carried(vote.lightest_are_alike and vote.is_metric for vote in _votes(W))
-
-
-def looks_like_similarities(D: Any) -> bool:
-    """Whether the vote on these distances, dense or sparse, is for similarities."""
-    return _is_carried(not vote.lightest_are_alike for vote in _votes(D))
-
-
-def _is_carried(votes: Iterable[bool]) -> bool:
-    ayes = 0
-    count = 0
-    for vote in votes:
-        count += 1
-        ayes += vote
-        if count == EARLY_VOTES and ayes < EARLY_AYES:
-            return False
-    noes = count - ayes
-    return ayes - noes >= max(DEVIATIONS * count**0.5, 1)
-
-
-def _votes(W: Any) -> Iterator[_Vote]:
-    for x in sample_of(W.shape[0]):
-        neighbours, weights = _row(W, x)
-        if len(neighbours) <= EXTREMES or weights.min() == weights.max():
-            continue
-        vote = _vote(W, neighbours, weights)
-        if vote is not None:
-            yield vote
-
-
-def _vote(W: Any, neighbours: Array, weights: Array) -> _Vote | None:
-    """How the edges of one node behave, or None if they do not tell."""
-    is_full = len(neighbours) + 1 > FULL_ROW * W.shape[0]
-    by_weight = weights.argsort()
-    likeness = []
-    triangles = 0
-    broken = 0
-    for edge in [*by_weight[:EXTREMES], *by_weight[-EXTREMES:]]:
-        their_neighbours, their_weights = _row(W, neighbours[edge])
-        shared, here, there = np.intersect1d(
-            neighbours, their_neighbours, assume_unique=True, return_indices=True
+    if len(names) > max(_MANY, len(codes) / 2):
+        warn(f"y has {len(names):,} classes in {len(codes):,} rows. Are they identifiers?")
+    alike = is_text and pd.Index(map(spelling_key, names)).duplicated(keep=False)
+    if np.any(alike):
+        warn(
+            "Some labels differ only in case, spaces or spelling, but count as separate classes: "
+            f"{listed(classes[alike])}. Spell each class one way."
         )
-        # Each shared neighbour closes a triangle over this edge.
-        base = np.sqrt(weights[edge])
-        our_sides = np.sqrt(weights[here])
-        their_sides = np.sqrt(their_weights[there])
-        base_too_short = abs(our_sides - their_sides) > TRIANGLE_ROOM * base
-        base_too_long = TRIANGLE_ROOM * (our_sides + their_sides) < base
-        triangles += len(shared)
-        broken += int(np.count_nonzero(base_too_short | base_too_long))
-        if is_full:  # all neighbours are shared, so compare the weights to them
-            likeness.append(_correlation(our_sides, their_sides))
-        else:
-            likeness.append(len(shared) / len(neighbours))
-    of_lightest = sum(likeness[:EXTREMES])
-    of_heaviest = sum(likeness[EXTREMES:])
-    if of_lightest == of_heaviest:
-        return None
-    return _Vote(of_lightest > of_heaviest, BROKEN_ONE_IN * broken <= triangles)
+
+    y = column(y)
+    missing = pd.isna(y)
+    n_minus = np.count_nonzero(y[~missing] == UNLABELLED)
+    largest = names[np.argmax(sizes)]
+    checks = {
+        f"y has a few rows of -1 beside many that are missing. {_RENAME}": (
+            0 < n_minus <= 2 * max(sizes) and missing.sum() > 5 * (n_minus + sum(sizes))
+        ),
+        f"y is mostly 0, which is a class, with a few rows of -1 and +1. {_RENAME}": (
+            names == [0, 1] and sizes[0] > 10 * (n_minus + sizes[1]) and sizes[1] < 3 * n_minus
+        ),
+        f"One class is {names[-1]}, which -1 wraps to in an unsigned type. Use a signed type.": (
+            names[-1] in WRAPPED and names[-2] != names[-1] - 1 and sizes[-1] > n_unlabelled
+        ),
+        f"The largest class is the text {largest!r}. If it marks unlabelled rows, use None.": (
+            str(largest).strip().casefold() in map(str.casefold, MISSING_WORDS)
+            and max(sizes) > n_unlabelled
+        ),
+    }
+    return _warn_of_first(checks)
 
 
-def _row(W: Any, x: int) -> tuple[Array, Array]:
-    """The columns and the values of the finite entries off the diagonal."""
-    if sparse.issparse(W):
-        span = slice(W.indptr[x], W.indptr[x + 1])
-        columns = W.indices[span]
-        values = W.data[span]
-    else:
-        values = W[x]
-        columns = np.arange(len(values))
-    kept = (values < np.inf) & (columns != x)
-    return columns[kept], values[kept]
+def spelling_key(name: str) -> str:
+    """The name without what differs between typists: case, accents, spaces, quotes, a final dot."""
+    letters = unicodedata.normalize("NFKD", name).casefold()
+    letters = re.sub(r"[\s\x00-\x1f\xad\u0300-\u036f\u200b-\u200f\u2060\ufeff]", "", letters)
+    letters = letters.translate(str.maketrans("‘’“”–—", "''\"\"--")).strip("\"'")
+    number = re.fullmatch(r"0*(\d+)(\.0*)?", letters)  # 7, 07 and 7.0
+    return number[1] if number else letters.removesuffix(".") or name
 
 
-def _correlation(first: Array, second: Array) -> float:
-    if len(first) < 2 or np.ptp(first) == 0 or np.ptp(second) == 0:
-        return 0.0
-    return float(np.corrcoef(first / first.max(), second / second.max())[0, 1])
+def warn_of_a_mark(classes: Array, W: Weights, y: Array) -> None:
+    """Warn if nearly all labels are one class that surrounds the others, as unlabelled nodes do.
+
+    A class that is merely large leaves the others a region of their own.
+    """
+    sizes = np.bincount(y + 1)[1:]
+    code = sizes.argmax()
+    # A third of all rows leaves room for a fold that is held out.
+    if len(sizes) < 2 or sizes[code] < max(_MANY, 0.8 * sizes.sum(), len(y) / 3):
+        return
+    neighbours = y[W[np.flatnonzero((y != code) & (y != UNLABELLED))].indices]
+    if 2 * np.sum(neighbours == code) >= np.sum(neighbours != UNLABELLED):
+        warn(
+            f"{sizes[code]:,} of {len(y):,} rows have the label {classes.tolist()[code]!r}, "
+            "which counts as a class. If it marks the unlabelled rows, use None or -1 there. "
+            "Wrappers such as VotingClassifier and cross_val_predict turn -1 into a class."
+        )
 
 
-def named(places: Array, columns: pd.Index | None) -> str:
-    """These columns, for a message."""
+def warn_of_disputes(first: Array, codes: Array, names: pd.Index) -> None:
+    """Warn of equal rows with different labels. `first` is the first row that equals each."""
+    rows = np.flatnonzero(codes != UNLABELLED)
+    disputed = rows[disagree(first[rows], codes[rows])]
+    if len(disputed):
+        together = disputed[first[disputed].argsort(kind="stable")]
+        warn(
+            f"{len(disputed)} rows are equal to others with different labels: "
+            f"{listed(names[together])}. Each keeps its own, and an unlabelled duplicate takes the "
+            "most frequent. Correct the labels, or add a feature that tells the rows apart."
+        )
+
+
+def disagree(groups: Array, codes: Array) -> Array:
+    """A mask of the entries whose group holds several classes."""
+    _, leaders, group = np.unique(groups, return_index=True, return_inverse=True)
+    return np.isin(group, group[codes != codes[leaders][group]])
+
+
+# Columns of features
+
+_REMEDIES = {
+    "text": "Encode categories with pandas.get_dummies and free text with TfidfVectorizer, move "
+    "names to the index, and correct stray words among numbers. For edges, use Graph.from_edges.",
+    "dates or times": "Turn them into numbers, such as the days since the first, and scale those.",
+    "a vector in each cell": "Spread it over columns, with np.stack of the column.",
+}
+
+
+def named(places: Any, columns: pd.Index | None) -> str:
+    """The columns at these positions, for a message."""
     noun = "column" if len(places) == 1 else "columns"
-    return f"the {noun} {listed(places if columns is None else columns[places])}"
+    return f"the {noun} {listed(np.array(places) if columns is None else columns[places])}"
 
 
-def not_numbers(X: Any) -> str | None:
-    """What to say of the columns that hold something else than numbers, if there are any."""
+def check_numbers(X: Any) -> None:
+    """Refuse a table with columns that hold something other than numbers."""
+    is_array = isinstance(X, np.ndarray) and X.ndim in (1, 2) and X.dtype.kind in "OUSTMm"
+    if not is_array and not isinstance(X, pd.DataFrame | pd.Series):
+        return
+    table = pd.DataFrame(X)
     found: dict[str, list[Any]] = {}
-    for name, values in untyped_columns(X):
-        kind = next(filter(None, map(_kind, values)), None)
-        if kind:
-            found.setdefault(kind, []).append(name)
-    sentences = []
-    for kind, names in found.items():
-        where = named(np.arange(len(names)), pd.Index(names, tupleize_cols=False))
-        sentences.append(f"X has {kind} in {where}. {_REMEDIES[kind]}")
-    return " ".join(sentences) or None
+    for at in np.flatnonzero([dtype.kind not in "biufc" for dtype in table.dtypes]):
+        if kind := next(filter(None, map(_kind, table.iloc[:, at])), None):
+            found.setdefault(kind, []).append(at)
+    faults = [f"X has {k} in {named(found[k], table.columns)}. {_REMEDIES[k]}" for k in found]
+    if faults:
+        raise ValueError(" ".join(faults))
 
 
 def _kind(value: Any) -> str | None:
-    if isinstance(value, _TIMES):
+    if isinstance(value, date | time | timedelta | np.datetime64 | np.timedelta64 | pd.Period):
         return "dates or times"
     if isinstance(value, list | tuple | np.ndarray):
         return "a vector in each cell"
@@ -193,211 +192,75 @@ def _kind(value: Any) -> str | None:
 
 
 def warn_of_row_numbers(X: Any, columns: pd.Index | None) -> None:
-    """Warn of a column that counts the rows, even after they were shuffled or thinned."""
-    n = X.shape[0]
-    if sparse.issparse(X) or n < _MANY:
+    """Warn of a column that counts the rows, even after they were shuffled or sampled."""
+    if sparse.issparse(X) or len(X) < _MANY:
         return
-    sample = np.sort(X[sample_of(n)], axis=0)
-    if np.sum(sample[0] < sample[-1]) < 2:  # points on a line may well be evenly spaced
-        return
+    sample = np.sort(X[_sample(len(X))], axis=0)
     could_count = (sample % 1 == 0).all(axis=0) & (sample[1:] > sample[:-1]).all(axis=0)
-    counters = [place for place in np.flatnonzero(could_count) if counts_rows(X[:, place])]
-    if counters:
+    counters = [at for at in np.flatnonzero(could_count) if counts_rows(X[:, at])]
+    if counters and np.sum(sample[0] < sample[-1]) > 1:  # points on a line may be evenly spaced
         warn(
-            f"X seems to hold row numbers or identifiers in {named(np.array(counters), columns)}, "
-            "and they count in every distance. Drop them, or make them the index, as with "
-            "index_col=0 in pandas.read_csv."
+            f"X seems to hold row numbers or identifiers in {named(counters, columns)}, and they "
+            "count in every distance. Drop them, or make them the index (index_col in read_csv)."
         )
 
 
 def counts_rows(numbers: Array) -> bool:
-    """Whether these whole numbers never repeat, though by chance many so close would."""
+    """Whether these whole numbers never repeat, though by chance ten pairs so close would."""
     distinct = np.unique(numbers).astype(np.float64)
     expected_repeats = len(numbers) ** 2 / 2 / (np.ptp(distinct) + 1)
-    return len(distinct) == len(numbers) and bool(expected_repeats >= _REPEATS)
+    return len(distinct) == len(numbers) and bool(expected_repeats >= 10)
 
 
 class Extent(NamedTuple):
-    """What a dense table's columns and rows span."""
+    """The range of a dense table of features."""
 
     low: Array
     high: Array
     shortest: float  # of the rows, each by its largest entry
-    swamping: Array  # the columns that hide most others in every distance
+    unscaled: Array  # the columns that hide most others in every distance
 
     @classmethod
     def of(cls, X: Array) -> Self:
         low = X.min(axis=0).astype(np.float64)
         high = X.max(axis=0).astype(np.float64)
         sizes = np.maximum(X.max(axis=1), -X.min(axis=1).astype(np.float64))
-        # By both measures: a rare pixel has a small deviation, and an outlier a wide span.
-        swamps = _exceed(high - low, _SWAMPING) & (len(X) >= _MANY)
-        if swamps.any():
-            swamps &= _exceed(X.std(axis=0, dtype=np.float64), _SWAMPING)
-        return cls(low, high, float(sizes.min()), np.flatnonzero(swamps))
+        # By both measures: a rare pixel has a small deviation, and an outlier a wide range.
+        unscaled = _exceed(high - low, _UNSCALED) & (len(X) >= _MANY)
+        if unscaled.any():
+            unscaled &= _exceed(X.std(axis=0, dtype=np.float64), _UNSCALED)
+        return cls(low, high, float(sizes.min()), np.flatnonzero(unscaled))
 
     def warn_if_swamped(self, columns: pd.Index | None) -> None:
-        if len(self.swamping):
+        if len(self.unscaled):
             warn(
-                f"X varies over {_SWAMPING} times as widely in {named(self.swamping, columns)} as "
+                f"X varies over {_UNSCALED} times as widely in {named(self.unscaled, columns)} as "
                 "in most others, which then hardly count in the distances. Scale the columns, as "
                 "with StandardScaler. AutoLearning does so by default."
             )
 
     def warn_of_strangers(self, Q: Array, columns: pd.Index | None) -> None:
-        """Warn if most of the new rows Q are far from all that the table spans."""
-        rows = Q[sample_of(len(Q))] if len(Q) > _MANY else Q
+        """Warn if most of the new rows Q are far outside this range."""
+        rows = Q[_sample(len(Q))]
         span = self.high - self.low
-        if _exceed(span, _MIXED_UNITS).any():
-            margin = np.where(span > 0, span, span.max())
-        else:
-            margin = np.full(len(span), span.max() or np.inf)
+        has_own_unit = _exceed(span, 5).any() & (span > 0)  # pixels, say, share one unit
+        margin = np.where(has_own_unit, span, span.max() or np.inf)
         outside = (rows < self.low - margin) | (rows > self.high + margin)
-        places = np.flatnonzero(2 * outside.sum(axis=0) > len(rows))
+        places = np.flatnonzero(outside.mean(axis=0) > 0.5)
+        remedy = "Give them the same units, scaling and order of columns as the training rows."
         if len(places):
-            sign = f"lie far outside the range of the training rows in {named(places, columns)}"
-        elif len(rows) > 1 and _FAR_SHORTER * _sizes(rows).max() < self.shortest:
-            sign = "are on a far smaller scale than any training row"
-        else:
-            return
-        warn(
-            f"The new rows {sign}, so their labels are guesses. Give them the same units, scaling "
-            "and order of columns."
-        )
-
-
-def _sizes(rows: Array) -> Array:
-    return abs(rows).max(axis=1).astype(np.float64)
+            warn(f"The new rows lie far outside the range in {named(places, columns)}. {remedy}")
+        elif len(rows) > 1 and abs(rows).max() < self.shortest / 10:
+            warn(f"The new rows are on a far smaller scale than any training row. {remedy}")
 
 
 def _exceed(spreads: Array, factor: float) -> Array:
-    """A mask of the spreads that are this many times the middle one, among columns that vary."""
-    varying = np.sort(spreads[spreads > 0])
-    middle = varying[(len(varying) - 1) // 2] if len(varying) else np.inf
-    return spreads > factor * middle
+    """A mask of the spreads that are this many times the median, among columns that vary."""
+    varying = spreads[spreads > 0]
+    return spreads > factor * (np.quantile(varying, 0.5, method="lower") if len(varying) else 0)
 
 
-def check_room(n_rows: int, n_classes: int, copies: int) -> None:
-    """Refuse work that holds so many `copies` of a table of rows by classes, if they cannot fit."""
-    needed = copies * n_rows * n_classes * np.dtype(np.float64).itemsize
-    memory.check_memory(
-        needed,
-        f"y has {n_classes:,} classes, and a score for each of them in {n_rows:,} rows",
-        "Check that y holds classes, and not identifiers or measurements. If it does, use fewer "
-        "rows or classes.",
-    )
-
-
-def warn_of_classes(y: Any, classes: Array, codes: Array) -> bool:
-    """Warn of what the labels alone show. Tell whether that was a mistaken mark."""
-    names = classes.tolist()
-    n_unlabelled, *sizes = np.bincount(codes + 1)
-    if len(names) == 1:
-        could_be_signs = n_unlabelled and not isinstance(names[0], str)
-        warn(
-            f"y has only one class, {names[0]!r}, so every row will get it, and the confidence "
-            "says nothing. Label a row of each class." + (f" {_RENAME}" if could_be_signs else "")
-        )
-        return False
-    if len(names) > max(_MANY, len(codes) / 2):
-        warn(
-            f"y has {len(names):,} classes in {len(codes):,} rows. Check that it holds classes, "
-            "and not identifiers or measurements."
-        )
-    _warn_of_spellings(names)
-    message = _class_taken_for_mark(column(y), names, sizes)
-    message = message or _mark_taken_for_class(names, sizes, n_unlabelled)
-    if message:
-        warn(message)
-    return bool(message)
-
-
-def _warn_of_spellings(names: list[Any]) -> None:
-    if not isinstance(names[0], str):
-        return
-    keys = pd.Index(["".join(normalize("NFKC", name).casefold().split()) for name in names])
-    twins = list(np.array(names, object)[keys.duplicated(keep=False)])
-    if twins:
-        warn(
-            "Some labels differ only in case, spaces or spelling, but count as separate classes: "
-            f"{listed(np.array(twins, object))}. Spell each class one way, as with "
-            "y.str.strip().str.lower()."
-        )
-
-
-def _class_taken_for_mark(y: Array, names: list[Any], sizes: list[int]) -> str | None:
-    """What to say if -1 seems to be a class."""
-    if y.dtype.kind == "U":
-        return None
-    null = pd.isna(y)
-    n_minus = np.count_nonzero(y[~null] == UNLABELLED)
-    if not n_minus:
-        return None
-    mostly_null = null.sum() > _MOSTLY_NULL * (n_minus + sum(sizes))
-    if mostly_null and n_minus <= _LIKE_A_CLASS * max(sizes):
-        return f"y has a few rows of -1 beside many that are missing. {_RENAME}"
-    if names == [0, 1]:
-        n_zero, n_plus = sizes
-        if n_zero > _MOSTLY_ZERO * (n_minus + n_plus) and n_plus < _LIKE_MINUS_ONE * n_minus:
-            return (
-                f"y is mostly 0, with a few rows of -1 and +1. {_RENAME} 0 is a class, not a mark."
-            )
-    return None
-
-
-def _mark_taken_for_class(names: list[Any], sizes: list[int], n_unlabelled: int) -> str | None:
-    """What to say if a class has the spelling of a mark, and more rows than the real marks."""
-    last = names[-1]
-    if last in WRAPPED and names[-2] != last - 1 and sizes[-1] > n_unlabelled:
-        return (
-            f"One class is {last}, which is what -1 wraps to in an unsigned type. "
-            "If it marks unlabelled rows, use a signed type and -1."
-        )
-    largest = names[int(np.argmax(sizes))]
-    is_gap = str(largest).strip().casefold() in map(str.casefold, cells.GAPS)
-    if is_gap and max(sizes) > n_unlabelled:
-        return f"The largest class is the text {largest!r}. If it marks unlabelled rows, use None."
-    return None
-
-
-def warn_of_a_mark(classes: Array, W: Weights, y: Array) -> None:
-    """Warn if nearly all labels are one class that surrounds the others, as unlabelled nodes do.
-
-    A class that is merely large leaves the others a region of their own.
-    """
-    sizes = np.bincount(y + 1)[1:]
-    code = sizes.argmax()
-    if len(sizes) < 2 or sizes[code] < max(
-        _MANY, _NEARLY_ALL * sizes.sum(), _A_LARGE_PART * len(y)
-    ):
-        return
-    met = y[W[np.flatnonzero((y != code) & (y != UNLABELLED))].indices]
-    if 2 * np.sum(met == code) >= np.sum(met != UNLABELLED):
-        warn(
-            f"{sizes[code]:,} of {len(y):,} rows have the label {classes.tolist()[code]!r}, "
-            "which counts as a class. If it marks the unlabelled rows, use None or -1 there. "
-            "VotingClassifier, cross_val_predict and others of scikit-learn's wrappers turn -1 "
-            "into a class, so fit without them."
-        )
-
-
-def warn_of_disputes(first: Array, codes: Array, names: pd.Index) -> None:
-    """Warn of equal rows with different labels. `first` is the first row that equals each."""
-    rows = np.flatnonzero(codes != UNLABELLED)
-    disputed = rows[disagree(first[rows], codes[rows])]
-    if len(disputed):
-        together = disputed[first[disputed].argsort(kind="stable")]
-        warn(
-            f"{len(disputed)} rows are equal to others with different labels: "
-            f"{listed(names[together])}. Each keeps its own, and an unlabelled copy takes the most "
-            "frequent, with too much confidence. Correct them, or add a feature that parts them."
-        )
-
-
-def disagree(groups: Array, codes: Array) -> Array:
-    """A mask of the entries whose group holds several classes."""
-    _, leaders, group = np.unique(groups, return_index=True, return_inverse=True)
-    return np.isin(group, group[codes != codes[leaders][group]])
+# A matrix of another kind than it is said to be
 
 
 def warn_unless_features(X: Any, columns: pd.Index | None) -> None:
@@ -409,103 +272,114 @@ def warn_unless_features(X: Any, columns: pd.Index | None) -> None:
             'Graph.from_weights. For distances, use metric="precomputed".'
         )
     elif (columns is not None and named_ends(columns)) or _lists_edges(X):
-        warn(
-            "X looks like a table of edges, but each row is taken for a point. If its columns name "
-            "nodes, pass Graph.from_edges(X)."
-        )
+        warn("X looks like a table of edges, but is taken for features. Pass Graph.from_edges(X).")
 
 
 def _is_of_pairs(X: Any) -> bool:
     n = X.shape[0]
-    if X.shape != (n, n) or n < _FEWEST_ROWS:
+    if X.shape != (n, n) or n < _FEW:
         return False
-    sample = sample_of(n)
-    rows = _dense(X[sample])
-    if not np.ptp(rows):
-        return False
-    mirrored = np.allclose(rows, _dense(X[:, sample]).T, rtol=_SYMMETRIC, atol=0)
-    return bool(mirrored or not np.ptp(X.diagonal()))
+    rows = _dense(X[_sample(n)])
+    is_symmetric = np.allclose(rows, _dense(X[:, _sample(n)]).T, atol=0)
+    return bool(np.ptp(rows) and (is_symmetric or not np.ptp(X.diagonal())))
 
 
 def _lists_edges(X: Any) -> bool:
     """Whether two columns of whole numbers share their values, and no row is a loop or a repeat."""
-    if sparse.issparse(X) or X.shape[1] not in (2, 3) or len(X) < _FEWEST_EDGES:
+    if sparse.issparse(X) or X.shape[1] not in (2, 3) or len(X) < _MANY:
         return False
     ends = X[:, :2]
-    if (ends[sample_of(len(X))] % 1).any() or (ends[:, 0] == ends[:, 1]).any():
+    if (ends % 1).any() or (ends[:, 0] == ends[:, 1]).any():
         return False
     n_nodes = len(np.unique(ends))
     recur = n_nodes <= len(X) + 1 and 2 * len(np.intersect1d(*ends.T)) >= n_nodes
     return recur and len(np.unique(ends, axis=0)) == len(X)
 
 
-def warn_unless_distances(D: Any) -> None:
-    """D is square, and checked."""
-    n = D.shape[0]
-    if n < _FEWEST_ROWS:
-        return
-    sample = sample_of(n)
-    rows = _dense(D[sample])
-    own = rows[np.arange(len(sample)), sample]
-    if _is_one_triangle(rows, sample):
-        warn(
-            "The distances fill only one triangle of the matrix, so the rows do not know their "
-            f"neighbours. Pass D + D.T, or the smaller of the two if it holds infinity. {_UNKNOWN}"
-        )
-    elif not sparse.issparse(D) and _has_false_zeros(D, sample):
-        warn(
-            f"Many distances between unlike points are 0. {_UNKNOWN} If X is an adjacency matrix, "
-            'use affinity="precomputed".'
-        )
-    elif np.allclose(own, 1) and np.allclose(rows.max(axis=1), 1):
-        _warn_of_similarities("each row's largest is the 1 on the diagonal")
-    elif looks_like_similarities(D):
-        _warn_of_similarities("the larger an entry, the more its two points have in common")
-
-
-def _warn_of_similarities(sign: str) -> None:
-    warn(
-        f'The distances look like similarities: {sign}. For those, use affinity="precomputed" in '
-        'place of metric="precomputed", or Graph.from_weights.'
-    )
-
-
-def _is_one_triangle(rows: Array, sample: Array) -> bool:
-    row, column = np.nonzero((rows > 0) & (rows < np.inf))
-    above = np.sum(column > sample[row])
-    below = np.sum(column < sample[row])
-    return bool(min(above, below) == 0 and max(above, below) >= _FEWEST_ROWS)
-
-
-def _has_false_zeros(D: Array, sample: Array) -> bool:
-    """Whether points at a distance of 0 often have different distances to the others."""
-    false = 0
-    for x in sample:
-        zeros = np.flatnonzero(D[x] == 0)
-        zeros = zeros[zeros != x]
-        if len(zeros):
-            pair = D[[x, zeros[len(zeros) // 2]]]
-            pair = pair[:, np.isfinite(pair).all(axis=0)]
-            false += np.ptp(pair, axis=0).max(initial=0) > _NO_COPY * pair.max(initial=0)
-    return false >= _OFTEN * len(sample)
-
-
-def warn_of_zero_queries(Q: Any, candidates: Array, n_neighbors: int) -> None:
-    """Q holds distances from new points. None can be at 0 from many distinct `candidates`."""
-    if not sparse.issparse(Q):
-        zeros = np.sum(Q[sample_of(len(Q))][:, candidates] == 0, axis=1)
-        if np.mean(zeros > n_neighbors) >= _OFTEN:
-            warn(f"The new rows have a distance of 0 to many unlike points. {_UNKNOWN}")
-
-
-def _dense(M: Any) -> Array:
-    return np.asarray(M.toarray() if sparse.issparse(M) else M, dtype=np.float64)
-
-
 def warn_if_distances(W: Weights) -> None:
-    if looks_like_distances(W):
+    """W is symmetric. Distances differ from each other, and are 0 on the diagonal."""
+    largest = W.data.max(initial=0)
+    could_be = W.data.min(initial=np.inf) < largest and W.diagonal().max() < 1e-6 * largest
+    if could_be and _likeness_trend(W) < 0:
         warn(
             "The weights look like distances: the heavier an edge, the less its ends have in "
             'common. Weights are similarities. For distances, use metric="precomputed" in place of '
             'affinity="precomputed", or Graph.from_features(D, metric="precomputed").'
         )
+
+
+def warn_unless_distances(D: Any) -> None:
+    """D is square, and checked."""
+    if D.shape[0] < _FEW:
+        return
+    sample = _sample(D.shape[0])
+    rows = sparse.coo_array(D[sample])
+    known = (rows.data > 0) & (rows.data < np.inf)
+    offsets = (rows.col - sample[rows.row])[known]
+    sides = sorted([np.sum(offsets < 0), np.sum(offsets > 0)])
+    peaks_at_one = np.allclose(D.diagonal(), 1) and np.allclose(rows.max(axis=1).toarray(), 1)
+    checks = {
+        f"The distances fill only one triangle of the matrix. Pass D + D.T. {_UNKNOWN}": (
+            sides[0] == 0 and sides[1] >= _FEW
+        ),
+        f"Many distances between unlike points are 0. {_UNKNOWN} If X is an adjacency matrix, "
+        'use affinity="precomputed".': not sparse.issparse(D) and _has_false_zeros(D),
+        'The distances look like similarities. For those, use affinity="precomputed" in place of '
+        'metric="precomputed", or Graph.from_weights.': peaks_at_one or _likeness_trend(D) > 0,
+    }
+    _warn_of_first(checks)
+
+
+def _has_false_zeros(D: Array) -> bool:
+    """Whether points at a distance of 0 often have very different distances to the others."""
+    sample = _sample(len(D))
+    false = 0
+    for x in sample:
+        zeros = np.setdiff1d(np.flatnonzero(D[x] == 0), x)
+        if len(zeros):
+            pair = D[[x, zeros[len(zeros) // 2]]]
+            pair = pair[:, np.isfinite(pair).all(axis=0)]
+            false += np.ptp(pair, axis=0).max(initial=0) > pair.max(initial=0) / 2
+    return false >= len(sample) / 4
+
+
+def warn_of_zero_queries(Q: Any, candidates: Array, n_neighbors: int) -> None:
+    """Q holds distances from new points. None can be at 0 from many distinct `candidates`."""
+    if not sparse.issparse(Q):
+        zeros = np.sum(Q[_sample(len(Q))][:, candidates] == 0, axis=1)
+        if np.mean(zeros > n_neighbors) >= 1 / 4:
+            warn(f"The new rows have a distance of 0 to many unlike points. {_UNKNOWN}")
+
+
+def _likeness_trend(M: Any) -> int:
+    """1 if larger entries join nodes that are more alike, -1 if smaller ones do, and 0 if unclear.
+
+    Two nodes are alike if their rows are, by the cosine. Each sampled node compares the nodes at
+    its two largest entries with those at its two smallest, and a clear majority decides.
+    """
+    sample = _sample(M.shape[0])
+    if _rows(M, sample, sample).nnz > _MOST_READ:
+        sample = sample[::6]  # long rows are slow to compare, and each tells more
+    rows = _rows(M, sample, sample)
+    by_size = rows.indices[np.lexsort((rows.data, rows.tocoo().row))]
+    has_four = np.diff(rows.indptr) >= 4
+    if not has_four.any():
+        return 0
+    first = rows.indptr[:-1][has_four]
+    last = rows.indptr[1:][has_four] - 1
+    nodes = np.tile(sample[has_four], 4)
+    others = by_size[np.r_[last, last - 1, first, first + 1]]
+    cosines = (_rows(M, nodes, others) * _rows(M, others, nodes)).sum(axis=1)
+    of_largest, of_smallest = cosines.reshape(2, -1)
+    votes = np.sign(np.round(of_largest - of_smallest, 12))
+    chance = np.sqrt(np.count_nonzero(votes))  # the standard deviation of a sum of random votes
+    return int(np.sign(votes.sum())) if abs(votes.sum()) > 3 * chance else 0
+
+
+def _rows(M: Any, nodes: Array, others: Array) -> Weights:
+    """The rows of `nodes` at length 1. Each leaves out infinity, its node and one of `others`."""
+    rows = sparse.coo_array(M[nodes])
+    kept = (rows.data > 0) & (rows.data < np.inf)
+    kept &= (rows.col != nodes[rows.row]) & (rows.col != others[rows.row])
+    values = rows.data[kept] / rows.data[kept].max(initial=0)  # so that the squares fit a double
+    return normalize(sparse.csr_array((values, (rows.row[kept], rows.col[kept])), rows.shape))

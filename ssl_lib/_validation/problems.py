@@ -12,9 +12,7 @@ from scipy import sparse
 
 from .._numerics.weights import components, frozen, is_frozen
 from .._types import Array, Weights
-from . import check_choice, check_count, check_number
-
-ROUNDED_ASYMMETRY = 1e-6  # of the largest weight: less is rounding, as from a float32 kernel
+from . import ROUNDING, check_choice, check_count, check_number
 
 
 def checked_graph(W: Any) -> Weights:
@@ -39,7 +37,7 @@ def checked_graph(W: Any) -> Weights:
 
 def _refuse_more_than_rounding(W: Weights) -> None:
     gap = abs(W - W.T)
-    if gap.max() > ROUNDED_ASYMMETRY * W.max():
+    if gap.max() > ROUNDING * W.max():
         x, z = divmod(gap.argmax(), W.shape[1])
         raise ValueError(
             f"The weight matrix W is not symmetric: W[{x}, {z}] is {W[x, z]:g}, but W[{z}, {x}] is "

@@ -8,7 +8,7 @@ from typing import Any
 
 from .._tables import cells
 from .._tables.node_table import Table
-from .._types import UNLABELLED
+from .._types import MISSING_WORDS, UNLABELLED
 from . import _spellings as spellings
 
 _SHORTENED = re.compile(r"\d([.,]\d{1,5})?E\+1[1-9]")  # as a spreadsheet shows a long number
@@ -93,7 +93,7 @@ class _Names:
         """Warn of texts that may be no `kind` of their own, unless both files have them."""
         texts = [name for name in self.counts if name not in confirmed and not _is_numeral(name)]
         numerals = [count for name, count in self.counts.items() if _is_numeral(name)]
-        odd = [name for name in texts if name in cells.GAPS or name.startswith("# ")]
+        odd = [name for name in texts if name in MISSING_WORDS or name.startswith("# ")]
         shapes = {(len(name), name.isupper(), name.isalnum()) for name in self.counts}
         # Among codes of one shape, NA is Namibia, and - is the opposite of +.
         if odd and not (len(odd[0]) <= 2 and len(shapes) == 1 and len(self.counts) > len(odd)):

@@ -1,14 +1,11 @@
 """Find two spellings of what is probably one name."""
 
 import re
-import unicodedata
 from collections.abc import Collection, Iterator
 
 from .._tables import cells, encodings
+from .._validation.mistakes import spelling_key
 
-_UNSEEN = ("Cc", "Cf")  # Unicode's categories of characters with no width
-_LATIN_ACCENTS = range(0x300, 0x370)  # in other scripts, such a mark makes another word
-_AS_TYPED = str.maketrans("‘’“”–—", "''\"\"--")  # before a word processor replaced them
 _POINTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")  # which is read as 1.2, but may be 1200
 _LONGEST_NUMBER = 15  # characters, beyond which two numbers may be one float
 
@@ -19,7 +16,7 @@ def alike(names: Collection[str]) -> Iterator[tuple[str, str]]:
     numbers = cells.read_numbers(short, separator=",").values
     first: dict[str | float, str] = {}
     for name in names:
-        other = first.setdefault(numbers.get(name, _essence(name)), name)
+        other = first.setdefault(numbers.get(name, spelling_key(name)), name)
         if other != name:
             yield other, name
         for other in sorted(encodings.misreadings(name)):
@@ -32,14 +29,3 @@ def alike(names: Collection[str]) -> Iterator[tuple[str, str]]:
 def _is_code(name: str) -> bool:
     """Such as the well 1E2, which no spreadsheet writes for 100."""
     return bool(re.fullmatch(r"\d+[eE]\d+", name))
-
-
-def _essence(name: str) -> str:
-    if not (name.isascii() and name.isprintable()):
-        letters = unicodedata.normalize("NFKD", name.translate(_AS_TYPED))
-        name = "".join(filter(_tells_apart, letters))
-    return "".join(name.casefold().split()).strip("\"'").removesuffix(".") or name
-
-
-def _tells_apart(letter: str) -> bool:
-    return ord(letter) not in _LATIN_ACCENTS and unicodedata.category(letter) not in _UNSEEN

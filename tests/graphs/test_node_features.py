@@ -18,7 +18,7 @@ def test_a_table_is_matched_by_name_and_an_array_by_position():
     assert Graph.from_edges(EDGES, features=TABLE).features[:, 0].tolist() == [1, 2, 3]
     assert Graph.from_weights(nx.Graph(EDGES), features=TABLE).features[:, 0].tolist() == [2, 1, 3]
     assert_array_equal(Graph.from_edges(EDGES, features=TABLE.to_numpy()).features, TABLE)
-    with pytest.warns(UserWarning, match="go by the order"):
+    with pytest.raises(ValueError, match="names 0, which is not a node.*by position"):
         Graph.from_edges(EDGES, features=TABLE.reset_index(drop=True))
 
 
@@ -35,9 +35,12 @@ def test_the_graph_keeps_its_own_copy_and_pickles_it():
     ("features", "message"),
     [
         (np.eye(2), "2 rows, but the graph has 3 nodes"),
-        (TABLE.drop("a"), "lacks the nodes 'a'"),
-        (TABLE.rename({"a": "b"}), "names twice 'b'"),
-        (TABLE.reindex(["a", "b", "c", "d"], fill_value=0), "no nodes: 'd'.*nodes=features.index"),
+        (TABLE.drop("a"), "lacks 'a'"),
+        (TABLE.rename({"a": "b"}), "'b' occurs twice"),
+        (
+            TABLE.reindex(["a", "b", "c", "d"], fill_value=0),
+            "'d', which.*nodes=features.index",
+        ),
         (TABLE.assign(age="old"), "table of numbers"),
         (TABLE.assign(age=np.nan), "NaN"),
     ],

@@ -34,7 +34,6 @@ Edge = namedtuple("Edge", "weight source target")
         TABLE.set_axis([" Source ID", "target_id", "Weight"], axis=1).assign(year=1999),
         TABLE.set_axis(["From", "To", "count"], axis=1).iloc[:, [2, 0, 1]],
         TABLE.set_axis(["a", "b", "weight"], axis=1).iloc[:, [2, 0, 1]],
-        TABLE.set_axis(["V1", "V2", "V3"], axis=1),
         pd.read_csv(io.StringIO(TABLE.to_csv())),
         pd.read_csv(io.StringIO(TABLE.set_axis(["a", "b", "score"], axis=1).to_csv())),
     ],
@@ -72,6 +71,7 @@ def test_no_weights_are_invented():
         pd.read_csv(io.StringIO(pairs.to_csv())),
         pairs.assign(kind="cites"),
         pairs.assign(day=pd.date_range("2020", periods=3)),
+        pl.from_pandas(pairs.assign(day=pd.date_range("2020", periods=3))),
         nx.MultiGraph(nx.path_graph(4)).edges,
     ):
         assert Graph.from_edges(edges).degrees.tolist() == UNWEIGHED
@@ -116,11 +116,11 @@ def test_what_is_no_list_of_edges_is_named(edges, message):
         Graph.from_edges(edges)
 
 
-def test_large_names_stay_apart_or_the_user_is_told():
+def test_large_names_stay_apart_or_are_refused():
     names = 2**60 + np.arange(4)
     table = pd.DataFrame({"source": names[:-1].astype("uint64"), "target": names[1:]})
     assert Graph.from_edges(table).names.tolist() == names.tolist()
-    with pytest.warns(UserWarning, match="may have merged"):
+    with pytest.raises(ValueError, match="may have merged"):
         Graph.from_edges(table.astype(float))
 
 

@@ -56,7 +56,7 @@ def test_a_class_that_is_merely_large_is_no_mark():
     assert PoissonLearning().fit(points, few).classes_.tolist() == [0, 1]
 
 
-@pytest.mark.parametrize("twin", ["cat ", " cat", "Cat", "CAT", "cat\xa0", "ｃａｔ"])
+@pytest.mark.parametrize("twin", ["cat ", " cat", "Cat", "CAT", "cat\xa0", "ｃａｔ", "cát", "cat."])
 def test_two_spellings_of_a_class_are_named(twin):
     y = WORDS[Y]
     y[np.argmax(Y == 0)] = twin
@@ -134,5 +134,5 @@ def test_priors_go_by_name_or_the_user_is_told():
     expected = found([1, 2, 7])
     assert_array_equal(found({"2": 7, "0": 1, "1": 2}), expected)  # as JSON has its keys
     assert_array_equal(found(pd.Series([7, 1, 2], [2.0, 0.0, 1.0])), expected)
-    with pytest.warns(UserWarning, match="class_priors names 'c', 'b', 'a'.*by position"):
-        assert_array_equal(found(pd.Series([1, 2, 7], list("cba"))), expected)
+    with pytest.raises(ValueError, match="class_priors names 'c', which is not a class"):
+        found(pd.Series([1, 2, 7], list("cba")))

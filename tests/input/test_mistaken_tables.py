@@ -131,7 +131,7 @@ def test_a_column_that_holds_no_numbers_is_named_in_fit_and_predict(library, val
     table = library(WINES.assign(extra=values))
     model = PoissonLearning().fit(library(WINES.assign(extra=0.0)), Y)
     for work in (lambda: PoissonLearning().fit(table, Y), lambda: model.predict(table)):
-        with pytest.raises((ValueError, UserWarning), match=message):
+        with pytest.raises(ValueError, match=message):
             work()
 
 
@@ -139,6 +139,7 @@ def test_a_column_that_holds_no_numbers_is_named_in_fit_and_predict(library, val
     ("data", "message"),
     [
         (pd.Series(list(PIXELS[:178]), name="embedding"), "'embedding'.*np.stack"),
+        ("wines.csv", "must be a table.*not a str"),
         (["a short text"] * 178, "text.*TfidfVectorizer"),
         (np.ma.masked_greater(WINES.to_numpy(), 4), "masked values in the column 4"),
     ],
@@ -150,7 +151,8 @@ def test_other_containers_get_the_same_words(data, message):
 
 def test_numbers_in_any_type_are_read():
     expected = PoissonLearning().fit(WINES, Y).transduction_
-    for data in (WINES.astype(str), WINES.astype(object), np.ma.masked_invalid(WINES.to_numpy())):
+    tables = [WINES.astype(kind) for kind in (str, object, pd.SparseDtype(float, 0))]
+    for data in (*tables, np.ma.masked_invalid(WINES.to_numpy())):
         assert_array_equal(PoissonLearning().fit(data, Y).transduction_, expected)
 
 
@@ -212,7 +214,7 @@ def test_columns_go_by_name_whatever_its_type(names):
 
 def test_columns_under_other_names_are_not_used_in_silence():
     model = PoissonLearning().fit(WINES.set_axis(range(1, 14), axis="columns"), Y)
-    with pytest.warns(UserWarning, match="not named as in the fit"):
+    with pytest.raises(ValueError, match="X.columns names 14.*by position"):
         model.predict(WINES.set_axis(range(2, 15), axis="columns"))
     check_dataframe_column_names_consistency("PoissonLearning", PoissonLearning())
 

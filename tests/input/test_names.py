@@ -61,7 +61,7 @@ def test_a_table_of_pairs_is_read_by_name(kind, index):
         model = PoissonLearning(**{kind: "precomputed"}).fit(form, Y)
         assert model.to_frame().label.equals(pd.Series(EXPECTED, index))
         assert_array_equal(model.predict(form.iloc[:30, ::-1]), EXPECTED[:30])
-    with pytest.raises(ValueError, match="do not name the same nodes"):
+    with pytest.raises(ValueError, match="names 'other', which is not a known node"):
         Graph.from_weights(pd.DataFrame(pairs, NAMES, ["other", *NAMES[1:]]))
 
 
@@ -101,7 +101,7 @@ def test_a_series_is_aligned_or_refused():
         accuracy(pd.Series(EXPECTED, NAMES), named.iloc[ORDER], Y)
     with pytest.raises(ValueError, match="twice"):
         found(ORDER // 2, pd.Series(Y, ORDER[::-1] // 2))
-    with pytest.warns(UserWarning, match="index.*by position"):
+    with pytest.raises(ValueError, match="y names 'other'.*by position"):
         found(NAMES, pd.Series(Y, ["other", *NAMES[1:]]))
     model = PoissonLearning().fit(table := pd.DataFrame(X, NAMES), named)
     assert model.score(table, pd.Series(EXPECTED, NAMES).iloc[ORDER]) == 1
@@ -183,3 +183,25 @@ def test_the_folds_test_each_label_once_and_never_lose_a_class():
         list(LabelledKFold(6).split(y[:, None], y))
     with pytest.raises(ValueError, match="indexes differ"):
         list(LabelledKFold().split(pd.DataFrame(X, NAMES), pd.Series(Y, NAMES).iloc[ORDER]))
+
+
+def test_an_index_that_only_numbers_the_rows_is_matched_by_position():
+    split = pd.Series(Y, 1000 + ORDER)  # as train_test_split leaves it
+    for data in (X, pd.DataFrame(X), Graph.from_features(X)):
+        assert_array_equal(PoissonLearning().fit(data, split).transduction_, EXPECTED)
+    with pytest.raises(ValueError, match="names 0, which is not a node"):
+        PoissonLearning().fit(nx.path_graph([1, 2, 3]), pd.Series([0, -1, 1]))
+
+
+def test_a_table_of_pairs_whose_sides_share_no_name_is_refused():
+    table = pd.DataFrame(knn_graph(X).toarray(), NAMES, NAMES.str.upper())
+    with pytest.raises(ValueError, match="names 'N0'.*to_numpy"):
+        Graph.from_weights(table)
+
+
+def test_long_rows_of_distances_are_told_from_weights():
+    D = pairwise_distances(np.random.default_rng(0).normal(size=(600, 30)))
+    with pytest.warns(UserWarning, match="look like distances"):
+        Graph.from_weights(D)
+    for network in (nx.karate_club_graph(), nx.les_miserables_graph()):
+        Graph.from_weights(network)  # a warning would be an error
