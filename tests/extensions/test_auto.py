@@ -169,7 +169,7 @@ def test_shares_are_held_and_matched_by_name(Method):
     for priors in (names.value_counts(), {"c": 0.6, "a": 0.1, "b": 0.3}):
         assert_array_equal(Method(class_priors=priors).fit(X, y).transduction_, found)
     for priors in ([1, 2], [1, 0, 1], {"a": 1}, pd.Series({"a": 1, "c": 2, "d": 3}), "abc"):
-        with pytest.raises(ValueError, match="(?s)class_priors.*Pass 3 positive numbers"):
+        with pytest.raises(ValueError, match="(?s)class_priors.*(3 positive|not a class)"):
             Method(class_priors=priors).fit(X, y)
 
 
