@@ -74,6 +74,6 @@ def growth() -> Iterator[dict[str, Any]]:
                 "seconds": run.seconds,
                 "megabytes": run.megabytes + X.nbytes / 1e6,
                 "right": accuracy(run.result.transduction_, truth, y),
-                "neighbours": 100 * run.result.graph_.links.points.recall,
+                "neighbours": 100 * run.result.graph_.source.recall,
             }
         del run

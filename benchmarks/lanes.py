@@ -56,7 +56,7 @@ def unrolled(graph: Rows, share: Array, feed: Array, u: Array, new: Array) -> No
 
 def averaging(mnist: Graph) -> Iterator[dict[str, Any]]:
     """One average of four columns, which is the inner loop of every linear solve."""
-    W = mnist.reached(np.ones(len(mnist), bool)).W
+    W = mnist.layout(np.zeros(len(mnist), int)).W
     share = 1 / W.sum(axis=1)
     feed, u, new = blocks(3, len(mnist), LANES)
     u[:] = np.random.default_rng(0).random(u.shape)

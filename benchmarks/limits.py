@@ -48,10 +48,11 @@ def one_point() -> Iterator[Row]:
 
 def sweep(mnist: Graph) -> Iterator[Row]:
     """A sweep, beside the time that the memory needs to deliver its edges."""
-    W, nodes, _ = mnist.reached(np.ones(len(mnist), bool))
     _, digit = load_mnist()
     y = draw_labels(digit, 5)
-    iterates = Sweeps(W, y[nodes], compete=True).iterates()
+    layout = mnist.layout(y)
+    W = layout.W
+    iterates = Sweeps(W, layout.y, compete=True).iterates()
 
     def advance() -> None:
         for _ in range(SWEEPS):

@@ -17,7 +17,7 @@ from ssl_lib._types import Array, Weights
 from ssl_lib.datasets import load_mnist
 from ssl_lib.experiments import accuracy, draw_labels, paper_tables, run_trials
 from ssl_lib.graphs import knn_graph
-from ssl_lib.graphs._neighbors import Index
+from ssl_lib.graphs._searches import exact_search
 
 from .measure import Measured, compared, once
 from .poisson_mbo import PATH, poisson_mbo
@@ -139,7 +139,7 @@ def searches() -> Iterator[Row]:
         matches = brute.result[:, :, None] == index[:, None, :]
         return 100 * float(matches.any(axis=2).mean())
 
-    yield _row(name, "ssl_lib", once(lambda: knn_graph(X)), found(Index(X).nearest(10).points))
+    yield _row(name, "ssl_lib", once(lambda: knn_graph(X)), found(exact_search(X)(X, 11)[1]))
     yield _row(name, "scikit-learn, brute force", brute, 100)
     rough = once(lambda: graphlearning.weightmatrix.knnsearch(floats, 11, method="annoy")[0])
     yield _row(name, "GraphLearning, approximate", rough, found(rough.result))

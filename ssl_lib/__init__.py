@@ -1,16 +1,35 @@
-"""Graph-based semi-supervised learning by spatial segregation (arXiv:2211.16030)."""
+"""Graph-based semi-supervised learning by spatial segregation (arXiv:2211.16030).
 
-import typing as _typing
+A name is imported when it is first used, so that each chapter loads only its own modules.
+"""
 
-from . import estimators
-from . import progress as progress
-from ._compat import moved as _moved
-from .estimators import *  # noqa: F403  (so that an estimator is exported in one place)
-from .graphs import Graph as Graph
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
-__version__ = "0.3.0"
+if TYPE_CHECKING:
+    from .estimators import *  # noqa: F403
+    from .graphs import Graph as Graph
 
-if not _typing.TYPE_CHECKING:  # a type checker cannot work this list out, and needs none
-    __all__ = sorted({"Graph", *estimators.__all__} - {"GraphLearner"})
+__version__ = "0.4.0"
 
-_moved.install()
+
+def _homes() -> dict[str, str]:
+    """The package of each name that this one exports."""
+    estimators = import_module(".estimators", __name__).__all__
+    methods = [name for name in estimators if name not in ("Accuracy", "GraphLearner")]
+    return dict.fromkeys(methods, ".estimators") | {"Graph": ".graphs"}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__all__":
+        return sorted(_homes())
+    if name.islower() and find_spec(f".{name}", __name__):
+        return import_module(f".{name}", __name__)
+    if name in _homes():
+        return getattr(import_module(_homes()[name], __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_homes()})

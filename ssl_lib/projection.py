@@ -8,7 +8,6 @@ from functools import partial
 
 import numpy as np
 
-from . import segregation
 from ._numerics.decision import with_exact_ties
 from ._numerics.limits import fixed_point, settle
 from ._numerics.sweeps import Sweeps
@@ -171,6 +170,8 @@ def solve(
         if is_converged:
             found = settle(found, sweeps.after(found), y < 0, tol, min(_PATIENCE, max_iter - 1))
         else:
+            from . import segregation  # which only this rule needs
+
             competing = Sweeps(W, y, compete=True, formula=partial(segregation.sweep, W, y))
             found = fixed_point(competing, found, tol, max_iter, strict=False)
         return fixed_point(sweeps, found, tol, max_iter, strict=is_converged)

@@ -7,7 +7,6 @@ import numpy as np
 
 from ssl_lib import baselines, calculus, penalization, projection, segregation
 from ssl_lib._types import Array, Solution, Weights
-from ssl_lib.estimators._base import Fitted
 from ssl_lib.experiments import paper_tables
 from ssl_lib.experiments._study import Outcome
 
@@ -48,10 +47,12 @@ def _averaging(_: Function, W: Weights, y: Array, u: Array, damping: float = 1.0
     return np.where(y[:, None] >= 0, calculus.boundary_data(y), calculus.average(W, u))
 
 
-def _no_solver(_: Function, model: Any, graph: Any, y: Array, classes: Array) -> Fitted:
+def _no_solver(_: Function, model: Any, y: Array, layout: Any) -> None:
     """Poisson learning answers class 0 everywhere, and the other methods give no answer."""
-    codes = y.clip(0) if type(model).__name__ == "PoissonLearning" else y
-    return Fitted(calculus.boundary_data(y), codes, y < 0, 0, {})
+    model._codes = y.clip(0) if type(model).__name__ == "PoissonLearning" else y
+    model.scores_ = calculus.boundary_data(y)
+    model.undecided_ = y < 0
+    model.n_iter_ = 0
 
 
 def _printed_values(_: Function, study: Any, key: tuple[int, int], names: list[str]) -> Any:

@@ -33,7 +33,7 @@ def offered(module: ModuleType) -> dict[str, Any]:
     for name in getattr(module, "__all__", vars(module)):
         value = getattr(module, name)
         is_documented = inspect.isclass(value) or inspect.isroutine(value)
-        if not is_documented or name.startswith("_") or "._compat" in value.__module__:
+        if not is_documented or name.startswith("_"):
             continue
         if hasattr(module, "__all__") or value.__module__ == module.__name__:
             found[name] = value
@@ -51,7 +51,7 @@ def _entries(listed: str) -> str:
 
 
 def _estimators() -> str:
-    names = [name for name in offered(ssl_lib.estimators) if name != GraphLearner.__name__]
+    names = [name for name in ssl_lib.__all__ if name != "Graph"]
     parts = ["| estimator | what it does |\n| --- | --- |\n" + "\n".join(map(_table_row, names))]
     parts.append("### What they all share")
     parts.append(_entry(ssl_lib.estimators, GraphLearner.__name__))
@@ -72,7 +72,7 @@ def _entry(module: ModuleType, name: str) -> str:
     home = ssl_lib if name in offered(ssl_lib) else module
     lines = ["```{eval-rst}", f".. auto{kind}:: {home.__name__}.{name}"]
     if inspect.isclass(value) and issubclass(value, GraphLearner):
-        lines[-1] += _signature(value)  # Sphinx would show that of __new__
+        lines[-1] += _signature(value)  # without the annotations, which make it long
     if name in METHODS:
         lines.append(f"   :members: {', '.join(METHODS[name].split())}")
     return "\n".join([*lines, "```"])

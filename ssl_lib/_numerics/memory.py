@@ -11,16 +11,6 @@ import psutil
 GROUPS = Path("/sys/fs/cgroup")
 OWN_GROUPS = Path("/proc/self/cgroup")
 LIMIT_FILES = {"": "memory.max", "memory": "memory.limit_in_bytes"}  # by folder, in both versions
-SURELY_FITS = 2**26  # bytes, for which the machine is not asked
-
-
-def check_memory(needed: float, what: str, remedy: str) -> None:
-    """Refuse at once a job that needs more bytes than are free."""
-    if needed > SURELY_FITS and needed > (free := available()):
-        raise ValueError(
-            f"{what} needs about {needed / 1e9:,.1f} GB of memory, but {free / 1e9:,.1f} GB are "
-            f"free. {remedy}"
-        )
 
 
 def available() -> int:

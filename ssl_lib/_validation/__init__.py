@@ -13,15 +13,16 @@ from numbers import Integral, Real
 from typing import Any
 
 ROUNDING = 1e-6  # the relative difference that single precision may leave between equal weights
+_SURELY_FITS = 2**26  # bytes, for which the machine is not asked
 _MOST_LISTED = 20  # names in one message
-_PACKAGE = __name__.partition(".")[0]
+_INNER = (__name__.partition(".")[0], "functools")  # the latter calls our cached properties
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Give a warning that points at the caller's own line, however deep it arises."""
     level = 1
     frame = inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == _PACKAGE:
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _INNER:
         frame = frame.f_back
         level += 1
     warnings.warn(message, category, stacklevel=level)
@@ -67,3 +68,17 @@ def check_graph_parameters(
     for name, value in (("sigma", sigma), ("radius", radius)):
         if value is not None:
             check_number(name, value)
+
+
+def check_memory(needed: float, what: str, remedy: str) -> None:
+    """Refuse at once a job that needs more bytes than are free."""
+    if needed <= _SURELY_FITS:
+        return
+    from .._numerics import memory
+
+    free = memory.available()
+    if needed > free:
+        raise ValueError(
+            f"{what} needs about {needed / 1e9:,.1f} GB of memory, but {free / 1e9:,.1f} GB are "
+            f"free. {remedy}"
+        )

@@ -14,9 +14,8 @@ import pandas as pd
 from scipy import sparse
 from sklearn.preprocessing import normalize
 
-from .._numerics import memory
 from .._types import MISSING_WORDS, UNLABELLED, Array, Weights
-from . import listed, warn
+from . import check_memory, listed, warn
 from .labels import WRAPPED, column
 from .names import named_ends
 
@@ -57,7 +56,7 @@ def check_room(n_rows: int, n_classes: int, copies: int) -> None:
     needed = copies * n_rows * n_classes * np.dtype(np.float64).itemsize
     work = f"y has {n_classes:,} classes, and a score for each of them in {n_rows:,} rows"
     remedy = "Check that y holds classes and not identifiers, or use fewer rows or classes."
-    memory.check_memory(needed, work, remedy)
+    check_memory(needed, work, remedy)
 
 
 def warn_of_classes(y: Any, classes: Array, codes: Array) -> bool:

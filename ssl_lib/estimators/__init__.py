@@ -1,34 +1,8 @@
-"""Every method as a scikit-learn classifier."""
+"""Every method as a scikit-learn classifier.
 
-from ._auto import AutoLearning
-from ._base import GraphLearner
-from ._baselines import (
-    LaplaceLearning,
-    LipschitzLearning,
-    PLaplaceLearning,
-    PoissonLearning,
-    WeightedLaplaceLearning,
-)
-from ._checking import Accuracy as Accuracy
-from ._function import FunctionLearning
-from ._segregating import (
-    BalancedSegregationLearning,
-    GradientProjectionLearning,
-    PenalizedLearning,
-    SegregationLearning,
-)
+`__init__.pyi` lists them. Each is imported when it is first used.
+"""
 
-__all__ = [
-    "AutoLearning",
-    "BalancedSegregationLearning",
-    "FunctionLearning",
-    "GradientProjectionLearning",
-    "GraphLearner",
-    "LaplaceLearning",
-    "LipschitzLearning",
-    "PLaplaceLearning",
-    "PenalizedLearning",
-    "PoissonLearning",
-    "SegregationLearning",
-    "WeightedLaplaceLearning",
-]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

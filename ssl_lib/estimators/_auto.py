@@ -1,35 +1,24 @@
 """The estimator to start with."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, cast
+from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from .. import progress
+from .._legacy import Record as _Kept  # noqa: F401  (which pickles of version 0.3 name)
 from .._numerics.decision import first_largest, margins
-from .._types import UNLABELLED, Array
+from .._types import UNLABELLED, Array, Weights
 from .._validation import warn
 from .._validation.labels import decode, read_shares
 from .._validation.names import of_rows
 from ..extensions import trust, vote
-from ..graphs import Evidence, Graph, evidence_of
-from ._answers import Linked
-from ._base import Fitted, GraphLearner, warn_of_unreached
-
-
-class _Kept(NamedTuple):
-    """What a fitted model keeps of its vote."""
-
-    evidence: Evidence
-    judged: Array  # the rows whose labels were held out
-    held_out: Array  # their scores meanwhile
-    rules: list[tuple[float, Any]]
-
-    @property
-    def graph_share(self) -> float:
-        """The weight of the voters that use the graph."""
-        return max(1 - sum(weight for weight, _ in self.rules), 0.0)
+from ..extensions._evidence import evidence_of, features_of, rescaled
+from ..extensions._features import ScaledFeatures, Scaling
+from ..graphs import Graph, Layout
+from ._base import GraphLearner, Linked
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -91,87 +80,99 @@ class AutoLearning(GraphLearner):
                 "themselves go to fit, or to Graph.from_weights."
             )
 
-    def _check_classes(self, classes: Array) -> None:
-        read_shares(self.class_priors, classes)
-
-    def _doubt_scales(self, graph: Graph) -> None:
+    def _warn_if_unscaled(self, graph: Graph) -> None:
         features = evidence_of(graph, self.use_features, self.search).features
         if not (features and features.swamped):  # or it has scaled them
-            super()._doubt_scales(graph)
+            super()._warn_if_unscaled(graph)
 
-    def _label(self, graph: Graph, y: Array, classes: Array) -> Fitted:
-        evidence = evidence_of(graph, self.use_features, self.search)
-        layout = evidence.graph.layout(y)
-        warn_of_unreached(graph, layout.left_out)
-        shares = read_shares(self.class_priors, classes)
+    def _best_graph(self, given: Graph) -> Graph:
+        return evidence_of(given, self.use_features, self.search).graph
+
+    def _label(self, y: Array, layout: Layout) -> None:
+        shares = read_shares(self.class_priors, self.classes_)
+        evidence = evidence_of(self.graph_, self.use_features, self.search)
+        if evidence.graph is not self.graph_:
+            layout = evidence.graph.layout(y)
+        self._warn_of_unreached(layout.left_out)
         progress.begin("Holding the vote")
-        outcome = vote.hold(graph, evidence, y, shares, tol=self.tol, max_iter=self.max_iter)
-        accuracy, doubts = trust.assess(outcome, evidence.edges.layout(y))
+        outcome = vote.hold(self.graph_, evidence, y, shares, tol=self.tol, max_iter=self.max_iter)
+        self.expected_accuracy_, doubts = trust.assess(outcome, evidence.edges.layout(y))
         for doubt in doubts:
             warn(doubt, trust.TrustWarning)
-        diagnostics = {
-            "voters_": outcome.voters,
-            "candidates_": outcome.candidates,
-            "chosen_": outcome.candidates["weight"].idxmax(),
-            "expected_accuracy_": accuracy,
-            "_kept": _Kept(evidence, outcome.judged.rows, outcome.held_out, outcome.rules),
+        self.voters_ = outcome.voters
+        self.candidates_ = outcome.candidates
+        self.chosen_ = outcome.candidates["weight"].idxmax()
+        features = evidence.features
+        self._vote = {
+            "graph": evidence.graph,
+            "scaling": features and tuple(features.scaling),
+            "is_rescaled": bool(features and features.swamped),
+            "judged": outcome.judged.rows,  # whose labels were held out
+            "held_out": outcome.held_out,  # their scores meanwhile
+            "rules": [(weight, *rule) for weight, rule in outcome.rules],
         }
-        found = outcome.solution._replace(u=layout.to_nodes(outcome.solution.u))
-        return self._decided(layout, found, len(classes), diagnostics)
+        self._decide(layout, outcome.solution._replace(u=layout.to_nodes(outcome.solution.u)))
 
-    # A model that an earlier release pickled has no vote, and answers as it did then.
-    _kept = cast(_Kept | None, None)  # an annotation would make it a parameter
+    # A model that version 0.2 pickled has no vote, and answers as it did then.
+    _vote = cast(dict[str, Any], {})  # an annotation would make it a parameter
 
     @property
     def _graph(self) -> Graph:
-        return self._kept.evidence.graph if self._kept else self.graph_
+        return self._vote["graph"] if self._vote else self.graph_
 
     @property
-    def _linker(self) -> Any:
-        return self._kept.evidence.links if self._kept else self._links
+    def _graph_share(self) -> float:
+        """The weight of the voters that use the graph."""
+        return max(1 - sum(weight for weight, _, _ in self._vote["rules"]), 0.0)
 
-    @property
-    def label_distributions_(self) -> Array:
-        ranked = self._ranked()
+    @cached_property
+    def _probabilities(self) -> Array:
+        P = self._ranking
         free = ~self._given & (self._codes != UNLABELLED)
-        if not self._kept or not free.any():
-            return ranked
-        if "calibrated" not in self._later:
-            if len(self._kept.judged) < trust.ENOUGH and len(self.classes_) > 1:
-                warn(trust.TOO_FEW, trust.TrustWarning)
-            P = ranked
-            if self._kept.rules:  # the graph's own confidence counts as far as the graph did
-                P = np.where(free[:, None], self.scores_ * ranked**self._kept.graph_share, ranked)
-            self._later["calibrated"] = trust.calibrated(P, free, self.expected_accuracy_)
-        return self._later["calibrated"]
+        if not self._vote or not free.any():
+            return P
+        if len(self._vote["judged"]) < trust.ENOUGH and len(self.classes_) > 1:
+            warn(trust.TOO_FEW, trust.TrustWarning)
+        if self._vote["rules"]:  # the graph's own confidence counts as far as the graph did
+            P = np.where(free[:, None], self.scores_ * P**self._graph_share, P)
+        return trust.calibrated(P, free, self.expected_accuracy_)
 
-    def _new_features(self, linked: Linked) -> Any:
-        """The new rows as the classifiers read them, or None if they are not features."""
-        if not self._kept or linked.data is None or self._links.by_node:
+    @cached_property
+    def _features(self) -> ScaledFeatures | None:
+        """The training rows as the classifiers read them, if new rows come as features too."""
+        if not self._vote.get("scaling") or self.graph_.source.by_node:
             return None
-        features = self._kept.evidence.features
-        return features and features.scaling(linked.data)
+        return ScaledFeatures(features_of(self.graph_), Scaling(*self._vote["scaling"]))
+
+    def _link(self, Q: Any) -> Weights:
+        if self._features and self._vote["is_rescaled"]:
+            source = self._graph.source
+            return source.link(source.check(rescaled(Q, self._features.scaling.unit)))
+        return super()._link(Q)
 
     def _ballots(self, linked: Linked) -> Array:
         """The classifiers answer for a new row themselves. Its neighbours stand for the others."""
         votes = super()._ballots(linked)
-        X = self._new_features(linked)
-        if X is None or not self._kept:
+        if linked.data is None or not self._features:
             return votes
-        total = votes.sum(axis=1, keepdims=True)
-        direct = sum(weight * vote.ballots(rule(X)) for weight, rule in self._kept.rules)
-        return self._kept.graph_share * votes + total * direct
+        X = self._features.scaling(linked.data)
+        rules = self._vote["rules"]
+        direct = sum(
+            weight * vote.ballots(X @ slopes + offsets) for weight, slopes, offsets in rules
+        )
+        return self._graph_share * votes + votes.sum(axis=1, keepdims=True) * direct
+
+    @cached_property
+    def _reach(self) -> Array:
+        assert self._features
+        return trust.reach(self._features, self._graph.layout(self._labels, whole=True))
 
     def _familiarity(self, linked: Linked) -> Any:
-        X = self._new_features(linked)
-        features = self._kept and self._kept.evidence.features
-        if X is None or not features or not len(linked.near):
+        if linked.data is None or not self._features or not len(linked.near):
             return 1.0
-        if "reach" not in self._later:
-            layout = self._graph.layout(self._labels, whole=True)
-            self._later["reach"] = trust.reach(features, layout)
+        X = self._features.scaling(linked.data)
         nearest = linked.near[linked.W.argmax(axis=1)]
-        return trust.familiarity(X, features, nearest, self._later["reach"])[:, None]
+        return trust.familiarity(X, self._features, nearest, self._reach)[:, None]
 
     def suspects(self) -> pd.DataFrame:
         """The given labels that look wrong, the most doubtful first. Check them, and fit again.
@@ -185,10 +186,11 @@ class AutoLearning(GraphLearner):
             By the rows' names: the `given` label, the `predicted` one, and by how much that
             `leads` the given one in the vote, at most 1.
         """
-        self._check_has_graph()
-        if not self._kept:
+        self._check_has_edges()
+        if not self._vote:
             raise ValueError("This model was saved by an earlier release. Fit it again.")
-        _, rows, scores, _ = self._kept
+        rows = self._vote["judged"]
+        scores = self._vote["held_out"]
         given = self._codes[rows]
         leads = -margins(scores, given)
         worst = np.argsort(-leads.round(6), kind="stable")[: np.sum(leads > trust.SUSPECT)]

@@ -1,18 +1,22 @@
 """All that the estimators share. Data moves one way: input, graph, method, decision."""
 
-import warnings
+import inspect
+import re
+from copy import copy
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .. import progress
 from .._numerics import threads
-from .._numerics.decision import decide, without_rounding
+from .._numerics.decision import decide, first_largest, first_largest_stored, without_rounding
 from .._types import UNLABELLED, Array, Solution, Weights
 from .._validation import (
     check_choice,
@@ -21,31 +25,36 @@ from .._validation import (
     check_number,
     listed,
     mistakes,
+    names,
     warn,
 )
-from .._validation.labels import decode, encode
-from .._validation.names import is_network, rows_of
-from ..graphs import Fold, Graph, Layout, evidence_of
-from ._answers import Answers, names_of_columns
-from ._parameters import InheritsParameters
+from .._validation.labels import WRAPPED, check_same_kind, decode, encode, split_labels
+from ..graphs import Fold, Graph, Layout
+from ..graphs._graph import FORMAT
+from ..graphs._weights import AFFINITIES
 
-Diagnostics = dict[str, Any]  # attributes for the fitted model, by name
-LARGEST_SCORE = 1e308  # just below a double's limit
+if TYPE_CHECKING:
+    from ._checking import Accuracy
+
+TRAILING = 1 - 1e-9  # of the winner's probability: the most that another class may have
+LEAST = 1e-6  # a share that keeps the class of `predict` ahead
+TABLES_FOR_CONFIDENCE = 7  # of rows by classes, which it takes at the least
+TABLES_FOR_NEW_ROWS = 3  # likewise, of `predict_proba`
+PARAMETER = re.compile(r"^(\w+) : .*(?:\n +.*)*", re.MULTILINE)  # in a docstring
 
 
-class Fitted(NamedTuple):
-    """What a method found, in the order of the caller's rows."""
+class Linked(NamedTuple):
+    """How some rows are joined to the training rows."""
 
-    scores: Array | Weights  # sparse if each row has one class and one height
-    codes: Array  # each row's index among the classes, or -1
-    unscored: Array  # a mask of the rows whose scores say nothing
-    n_iter: int
-    diagnostics: Diagnostics
+    W: Weights  # from each row to each of `near`
+    near: Array  # the training rows that any of them is joined to
+    same: Array  # the training row that each equals, or -1
+    data: Any = None  # the rows themselves, checked, unless they are nodes of the graph
 
 
 # As a dataclass, each subclass gets the full signature that scikit-learn reads, without a copy.
 @dataclass(kw_only=True, eq=False, repr=False)
-class GraphLearner(Answers, BaseEstimator, InheritsParameters):
+class GraphLearner(ClassifierMixin, BaseEstimator):
     r"""The base of every estimator: its parameters, attributes and methods are theirs too.
 
     Parameters
@@ -112,28 +121,34 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
     max_iter: int = 1000
     n_jobs: int | None = -1
 
-    # With sources in place of boundary values, u scales with 1 / W.
-    _has_sources: ClassVar[bool] = False
     # The tables of rows by classes that a fit holds at once, at the least.
     _tables_held: ClassVar[int] = 3
+    _segregated = None  # the scores as a sparse array, if each row has only one
+    _has_edges = True  # version 0.1 pickled a model without them
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """List in each estimator's docstring the parameters that it inherits."""
+        super().__init_subclass__(**options)
+        own = inspect.cleandoc(cls.__doc__ or "")
+        shared, _ = inspect.cleandoc(GraphLearner.__doc__ or "").split("Attributes\n")
+        inherited = [
+            entry[0] for entry in PARAMETER.finditer(shared) if f"\n{entry[1]} :" not in own
+        ]
+        cls.__doc__ = "\n".join([own, "", "Other Parameters", "----------------", *inherited])
 
     def _solve(self, W: Weights, y: Array) -> Solution:
-        """The method itself. Every component of W holds a label, and the largest weight is 1."""
+        """The method itself. Every component of W holds a label, and the largest weight is 1.
+
+        It may read `classes_`, and set fitted attributes of its own.
+        """
         raise NotImplementedError(
             f"{type(self).__name__} has no method. Use an estimator such as AutoLearning, or "
             "FunctionLearning for a method of your own."
         )
 
-    def _solve_and_report(
-        self, W: Weights, y: Array, classes: Array
-    ) -> tuple[Solution, Diagnostics]:
-        """In place of `_solve`, for a method that needs the classes or has more to tell."""
-        return self._solve(W, y), {}
-
     def check_parameters(self) -> None:
         """Raise a ``ValueError`` for a parameter that is not valid. `fit` does this first."""
-        affinities = ["knn", "gaussian", "epsilon", "precomputed"]
-        check_choice("affinity", self.affinity, affinities)
+        check_choice("affinity", self.affinity, [*AFFINITIES, "precomputed"])
         check_graph_parameters(
             self.n_neighbors, self.metric, self.sigma, self.radius, self.search, self.n_jobs
         )
@@ -145,9 +160,6 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
                 "Leave out affinity if X holds features or distances, and metric if not."
             )
 
-    def _check_classes(self, classes: Array) -> None:
-        """Raise a ``ValueError`` for a parameter that does not suit these classes."""
-
     @property
     def _takes_pairs(self) -> bool:
         return "precomputed" in (self.affinity, self.metric)
@@ -158,7 +170,7 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
             return X
         if isinstance(X, Fold):
             return X.graph
-        if self.affinity == "precomputed" or is_network(X):
+        if self.affinity == "precomputed" or names.is_network(X):
             return Graph.from_weights(X)
         return Graph.from_features(
             X,
@@ -171,18 +183,7 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
             n_jobs=self.n_jobs,
         )
 
-    def _unfitted(self, X: Any) -> tuple[pd.Index, Graph]:
-        self.check_parameters()
-        graph = self.build_graph(X)
-        self._doubt_scales(graph)
-        evidence = evidence_of(graph, getattr(self, "use_features", False), self.search)
-        return graph.names, evidence.graph
-
-    def _why_not_converged(self, found: Solution) -> str:
-        return (
-            f"{type(self).__name__} reached max_iter={self.max_iter} with a residual of "
-            f"{found.residual:.1e}. Raise max_iter or loosen tol."
-        )
+    # Fitting.
 
     def fit(self, X: Any, y: Any) -> Self:
         """Label every row of X.
@@ -197,42 +198,81 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
             row. With a graph or a DataFrame, a dict or a Series gives the labels by name.
         """
         self.check_parameters()
-        y, n = rows_of(y, X, self._takes_pairs)
-        classes, known = encode(y, n)
+        y, n = names.rows_of(y, X, self._takes_pairs)
+        classes, codes = encode(y, n)
         mistakes.check_room(n, len(classes), self._tables_held)
-        is_mark_known = mistakes.warn_of_classes(y, classes, known)
-        self._check_classes(classes)
+        is_mark_known = mistakes.warn_of_classes(y, classes, codes)
         if isinstance(X, Fold):
             X.check_order(y)
             self._warn_of_idle_parameters()
-            known = X.spread(known)
-        graph = self.build_graph(X)
-        _doubt_labels(graph, known, classes, is_mark_known)
-        with threads.limited(self.n_jobs):
-            self._doubt_scales(graph)  # which may build a second graph
-            progress.begin("Spreading the labels")
-            fitted = self._label(graph, known, classes)
+            codes = X.spread(codes)
 
-        # Nothing is stored until here, so a failed fit leaves the last one whole.
-        self.__dict__.pop("feature_names_in_", None)
-        self.__dict__.pop("_column_names", None)
-        self.__dict__.update(graph.columns | fitted.diagnostics)
-        self.graph_ = graph
-        self.classes_ = classes
-        self._keep_scores(fitted.scores)
-        self.transduction_ = decode(classes, fitted.codes)
-        self.n_iter_ = fitted.n_iter
-        self._links = graph.links
-        self._codes = fitted.codes
-        self._given = known != UNLABELLED
-        self._later = {}
-        self.undecided_ = self._undecided(fitted.unscored)
+        # The work is done on a copy, so that a failed fit leaves the last one whole.
+        model = copy(self)
+        for name in (
+            "feature_names_in_",
+            "_column_names",
+            "_segregated",
+            "_has_edges",
+            *self._cached,
+        ):
+            model.__dict__.pop(name, None)
+        model.graph_ = graph = self.build_graph(X)
+        model.classes_ = classes
+        model._given = codes != UNLABELLED
+        model.__dict__.update(graph.columns)
+        layout = graph.layout(codes)
+        if not is_mark_known:
+            mistakes.warn_of_a_mark(classes, layout.W, layout.y)
+        if graph.duplicates:
+            mistakes.warn_of_disputes(graph.duplicates.first, codes, graph.names)
+        with threads.limited(self.n_jobs):
+            model._warn_if_unscaled(graph)
+            progress.begin("Spreading the labels")
+            model._label(codes, layout)
+        model.transduction_ = decode(classes, model._codes)
+        self.__dict__ = model.__dict__
         return self
 
-    def _doubt_scales(self, graph: Graph) -> None:
-        extent = getattr(graph.links, "extent", None)
-        if extent:
-            extent.warn_if_swamped(names_of_columns(graph.columns))
+    def _label(self, y: Array, layout: Layout) -> None:
+        """Set `scores_`, `undecided_`, `n_iter_`, and each row's index among the classes."""
+        self._warn_of_unreached(layout.left_out)
+        self._decide(layout, self._solve(layout.W, layout.y))
+
+    def _decide(self, layout: Layout, found: Solution) -> None:
+        if not found.converged:
+            warn(self._why_not_converged(found), ConvergenceWarning)
+        u = found.u
+        n, k = len(self._given), len(self.classes_)
+        if u.shape != (len(layout.y), k):
+            raise ValueError(f"{type(self).__name__} gave scores of shape {u.shape}, not {(n, k)}.")
+        if sparse.issparse(u):  # one class and one score a node; the sweeps settle their own ties
+            scores = layout.to_rows(u.data)
+            entries = (scores, layout.to_rows(u.indices), np.arange(n + 1))
+            self._segregated = sparse.csr_array(entries, shape=(n, k))
+            self.undecided_ = scores == 0
+        else:
+            if not np.isfinite(max(u.max(), -u.min())):
+                raise ValueError(f"{type(self).__name__} gave scores that are not finite.")
+            u = without_rounding(layout.W, u, solved=self._is_error_uniform())
+            self.scores_ = layout.to_rows(u)
+            self.undecided_ = abs(self.scores_) @ np.ones(k) == 0  # quicker than any(axis=1)
+        self._codes = layout.to_rows(decide(layout.W, layout.y, u), UNLABELLED)
+        self.n_iter_ = found.n_iter
+
+    def _is_error_uniform(self) -> bool:
+        """Whether a small score has the same rounding error as a large one."""
+        return False
+
+    def _why_not_converged(self, found: Solution) -> str:
+        return (
+            f"{type(self).__name__} reached max_iter={self.max_iter} with a residual of "
+            f"{found.residual:.1e}. Raise max_iter or loosen tol."
+        )
+
+    def _warn_if_unscaled(self, graph: Graph) -> None:
+        if graph.source.extent:
+            graph.source.extent.warn_if_swamped(_column_names(graph))
 
     def _warn_of_idle_parameters(self) -> None:
         """A search over these would try one graph many times, and name a winner."""
@@ -243,54 +283,395 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
                     "pass the features."
                 )
 
-    def _undecided(self, unscored: Array) -> Array:
-        return unscored
+    def _warn_of_unreached(self, unreached: Array) -> None:
+        if unreached.any():
+            warn(
+                f"{unreached.sum()} nodes have no label in their component of the graph, and stay "
+                f"unlabelled (-1): {listed(self.graph_.names[unreached])}. Label one in each, or "
+                "build a denser graph; if many rows are nearly equal, round them."
+            )
+
+    # What is worked out only when it is asked for.
 
     @property
-    def _errs_alike_everywhere(self) -> bool:
-        """Whether a small score has the same rounding error as a large one."""
-        return False
+    def _cached(self) -> list[str]:
+        return [
+            name
+            for name in vars(self)
+            if isinstance(getattr(type(self), name, None), cached_property)
+        ]
 
-    def _label(self, graph: Graph, y: Array, classes: Array) -> Fitted:
-        """Solve and decide."""
-        layout = graph.layout(y)
-        warn_of_unreached(graph, layout.left_out)
-        found, diagnostics = self._solve_and_report(layout.W, layout.y, classes)
-        return self._decided(layout, found, len(classes), diagnostics)
+    @property
+    def _graph(self) -> Graph:
+        """The graph that the labels spread on."""
+        return self.graph_
 
-    def _decided(self, layout: Layout, found: Solution, k: int, diagnostics: Diagnostics) -> Fitted:
-        """From the nodes' scores for k classes to the rows' classes."""
-        if not found.converged:
-            warnings.warn(self._why_not_converged(found), ConvergenceWarning, stacklevel=4)
+    @property
+    def _labels(self) -> Array:
+        """The classes that were given, and -1 elsewhere."""
+        return np.where(self._given, self._codes, UNLABELLED)
 
-        u: Any = found.u
-        if sparse.issparse(u):  # one class and one height a node; the sweeps settle their own ties
-            heights = layout.to_rows(u.data)
-            entries = (heights, layout.to_rows(u.indices), np.arange(len(heights) + 1))
-            scores = sparse.csr_array(entries, shape=(len(heights), k))
-            unscored = heights == 0
+    @cached_property
+    def scores_(self) -> Array:
+        check_is_fitted(self, "classes_")
+        assert self._segregated is not None  # or `fit` has stored the array itself
+        mistakes.check_room(len(self._codes), len(self.classes_), copies=1)
+        return self._segregated.toarray()
+
+    @cached_property
+    def label_distributions_(self) -> Array:
+        check_is_fitted(self, "classes_")
+        return self._by_class(np.arange(len(self._codes)))
+
+    @property
+    def _shares_columns(self) -> bool:
+        """Whether classes that hardly touch share a column of `_probabilities`, to save memory."""
+        from ..extensions.confidence import COLOURS
+
+        return self._segregated is not None and len(self.classes_) > COLOURS
+
+    @cached_property
+    def _ranking(self) -> Array:
+        """The probabilities before any calibration."""
+        progress.begin("Working out the confidence")
+        if self._has_edges:
+            with threads.limited(self.n_jobs):
+                found = self._distributions(self._codes)
         else:
-            self._check_scores(u, (len(layout.y), k), layout.scale)
-            u = without_rounding(layout.W, u, self._errs_alike_everywhere)
-            scores = layout.to_rows(u)
-            if self._has_sources:
-                scores /= layout.scale
-            unscored = abs(scores) @ np.ones(k) == 0  # quicker than any(axis=1)
-        codes = layout.to_rows(decide(layout.W, layout.y, u), UNLABELLED)
-        return Fitted(scores, codes, unscored, found.n_iter, diagnostics)
+            found = self._votes(np.arange(len(self._codes)))
+        found[self._codes == UNLABELLED] = 1 / len(self.classes_)
+        return found
 
-    def _check_scores(self, u: Array, shape: tuple[int, int], scale: float) -> None:
-        name = type(self).__name__
-        if u.shape != shape:
-            raise ValueError(f"{name} gave scores of shape {u.shape}. They must be {shape}.")
-        largest = max(u.max(), -u.min())
-        if self._has_sources and not largest < LARGEST_SCORE * scale:
-            raise ValueError(
-                "The scores grow as 1 / weight, and overflow double precision. Multiply the "
-                "weights by a constant, or add a small one to every edge."
+    @cached_property
+    def _probabilities(self) -> Array:
+        return self._ranking
+
+    def _distributions(self, codes: Array) -> Array:
+        from ..extensions import confidence
+
+        width = confidence.COLOURS if self._shares_columns else len(self.classes_)
+        mistakes.check_room(len(codes), width, TABLES_FOR_CONFIDENCE)
+        layout = self._graph.layout(self._labels)
+        u = (self.scores_ if self._segregated is None else self._segregated)[layout.row_of_node]
+        return layout.to_rows(
+            confidence.distributions(layout.W, layout.y, u, layout.to_nodes(codes))
+        )
+
+    @cached_property
+    def _classes_of_columns(self) -> Array:
+        """For each entry of `_probabilities`, the class that it stands for."""
+        from ..extensions.confidence import classes_of_columns
+
+        k = len(self.classes_)
+        if not self._shares_columns:
+            return np.broadcast_to(np.arange(k), (len(self._codes), k))
+        layout = self._graph.layout(self._labels)
+        return layout.to_rows(classes_of_columns(layout.W, layout.to_nodes(self._codes), k))
+
+    def _by_class(self, rows: Array) -> Array:
+        """These rows of `label_distributions_`, without filling the others."""
+        if not self._shares_columns:
+            return self._probabilities[rows]
+        k = len(self.classes_)
+        mistakes.check_room(len(rows), k, copies=1)
+        found = np.zeros((len(rows), k))
+        np.put_along_axis(found, self._classes_of_columns[rows], self._probabilities[rows], axis=1)
+        found[self._codes[rows] == UNLABELLED] = 1 / k
+        return found
+
+    # New rows.
+
+    def _votes(self, rows: Array) -> Array:
+        """The votes of these training rows: the positive part of their scores, normalised."""
+        if self._segregated is None:
+            shares = np.maximum(self.scores_[rows], 0)
+        else:  # each row votes for its own class alone
+            shares = np.zeros((len(rows), len(self.classes_)))
+        codes = self._codes[rows]
+        has_class = codes != UNLABELLED
+        certain = np.flatnonzero(has_class & (self._given[rows] | ~shares.any(axis=1)))
+        shares[certain] = 0
+        shares[certain, codes[certain]] = 1
+        totals = np.where(has_class, shares.sum(axis=1), 1)
+        return shares / totals[:, None]
+
+    def _linked(self, X: Any) -> Linked:
+        check_is_fitted(self, "classes_")
+        if names.is_network(X):
+            X = Graph.from_weights(X)
+        if isinstance(X, Graph):
+            X = X[:]
+        if isinstance(X, Fold):
+            if self.graph_ != X.graph:
+                raise ValueError(
+                    "This is not the Graph that the model was fitted on. Fit on it, or pass new "
+                    "points as rows like those that the model's graph was made from."
+                )
+            return Linked(sparse.csr_array((len(X), 0)), np.arange(0), X.rows)
+
+        Q = self._checked(X)
+        source = self.graph_.source
+        with threads.limited(self.n_jobs):
+            same = source.recognise(Q, self._given, self._codes)
+            W = self._link(Q) if (same < 0).any() else sparse.csr_array((len(same), 0))
+        near, column = np.unique(W.indices, return_inverse=True)  # the others cost nothing
+        W = sparse.csr_array((W.data, column, W.indptr), shape=(len(same), len(near)))
+        return Linked(W, near, same, Q)
+
+    def _link(self, Q: Any) -> Weights:
+        return self.graph_.source.link(Q)
+
+    def _checked(self, X: Any) -> Any:
+        """New rows, with their columns in the order of the fit."""
+        source = self.graph_.source
+        columns = getattr(self, "_column_names", None)
+        if source.by_node and self._has_edges:
+            columns = self.graph_.names
+        if columns is not None and isinstance(X, pd.DataFrame):
+            X = names.columns_as(X, columns)
+            if not hasattr(self, "feature_names_in_") and not names.is_default(columns):
+                X = X.set_axis(range(X.shape[1]), axis="columns")  # scikit-learn knows no names
+        has_names = hasattr(X, "columns")  # a wrong name says more than the values under it
+        if has_names:
+            validate_data(self, X, reset=False, skip_check_array=True)
+        data = source.check(X)
+        if not has_names:
+            validate_data(self, X, reset=False, skip_check_array=True)
+        source.warn_if_unlike(data, _column_names(self.graph_))
+        return data
+
+    def _ballots(self, linked: Linked) -> Array:
+        return linked.W @ self._votes(linked.near)
+
+    def _winners(self, linked: Linked) -> Array:
+        if not self._shares_columns:
+            votes = self._ballots(linked)
+            return np.where(votes.any(axis=1), first_largest(votes), UNLABELLED)
+        # The same vote, without a column for each class.
+        codes = self._codes[linked.near]
+        entries = (1.0 * (codes != UNLABELLED), codes.clip(0), np.arange(len(codes) + 1))
+        own_class = sparse.csr_array(entries, shape=(len(codes), len(self.classes_)))
+        return first_largest_stored(sparse.csr_array(linked.W @ own_class))
+
+    def _familiarity(self, linked: Linked) -> Any:
+        """How much of its neighbours' confidence each new row keeps, from 0 to 1."""
+        return 1.0
+
+    def _voted(self, linked: Linked) -> Array:
+        winners = self._winners(linked)
+        unreached = np.flatnonzero((linked.same < 0) & (winners == UNLABELLED))
+        if len(unreached):
+            warn(
+                f"{len(unreached)} new rows have no neighbour with a label, and stay unlabelled "
+                f"(-1). Their positions are {listed(unreached)}. Drop those that are empty, or "
+                "label a node in each component of the graph."
             )
-        if not np.isfinite(largest):
-            raise ValueError(f"{name} gave scores that are not finite. Look for a division by 0.")
+        return np.where(linked.same >= 0, self._codes[linked.same], winners)
+
+    def predict(self, X: Any) -> Array:
+        """The class of each row, by a vote of its neighbours, or -1 if none of them has a label.
+
+        Training rows get their `transduction_`.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix
+            Rows like those that the graph was made from: features, or else weights or distances
+            to the training points. The `Graph` or network itself stands for all its nodes.
+        """
+        codes = self._voted(self._linked(X))
+        return decode(self.classes_, codes)
+
+    def predict_proba(self, X: Any) -> Array:
+        """Class probabilities, which rank the doubtful rows. Only `AutoLearning` calibrates them.
+
+        A training point gets its row of `label_distributions_`. A new point gets the weighted
+        mean of its neighbours' rows, capped so that no class beats that of `predict`.
+        `AutoLearning` also lowers the confidence of a point that is far from all training points.
+        """
+        linked = self._linked(X)
+        mistakes.check_room(len(linked.same), len(self.classes_), TABLES_FOR_NEW_ROWS)
+        codes = self._voted(linked)
+        has_class = self._codes[linked.near, None] != UNLABELLED
+        found = linked.W @ np.where(has_class, self._by_class(linked.near), 0)
+
+        beaten = np.flatnonzero(found.argmax(axis=1) != codes)
+        top = np.maximum(found[beaten, codes[beaten]], LEAST * found[beaten].sum(axis=1))
+        found[beaten] = np.minimum(found[beaten], top[:, None] * TRAILING)
+        found[beaten, codes[beaten]] = top
+
+        found[codes == UNLABELLED] = 1
+        kept = np.maximum(self._familiarity(linked), LEAST)
+        found = kept * found + (1 - kept) * found.mean(axis=1, keepdims=True)
+        is_training_row = linked.same >= 0
+        found[is_training_row] = self._by_class(linked.same[is_training_row])
+        return found / found.sum(axis=1, keepdims=True)
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """The accuracy of `predict`, over the rows that y labels.
+
+        Like y, `sample_weight` goes by name if it is a dict or a Series.
+        """
+        predicted = self.predict(X)
+        is_square = isinstance(X, pd.DataFrame) and X.shape[0] == X.shape[1]
+        labelled, labels = split_labels(
+            *names.rows_of(y, X, is_square and self.graph_.source.by_node)
+        )
+        check_same_kind("y", labels, self.classes_)
+        wrapped = WRAPPED.intersection(labels.tolist()).difference(self.classes_.tolist())
+        if wrapped:
+            raise ValueError(
+                f"y holds {wrapped.pop()}, which is no class of the model, and is what -1 wraps to "
+                "in an unsigned type. Use a signed type."
+            )
+        weights = None if sample_weight is None else names.weights_of(sample_weight, X, labelled)
+        return float(np.average(predicted[labelled] == labels, weights=weights))
+
+    # Reports on the training rows.
+
+    def suggest(self, n: int = 1, *, skip: Any = (), X: Any = None) -> pd.Index:
+        """The n training rows whose labels would help most, best first, named as in `to_frame`.
+
+        Large components without a label come first. Then come typical rows of doubtful regions,
+        far from the labels and from each other, which is also where an unseen class would be. If
+        fewer than n rows are unlabelled, it gives them all.
+
+        Parameters
+        ----------
+        n : int
+            How many rows.
+        skip : iterable
+            The names of rows that you cannot label. Neither they nor their copies are given.
+        X : optional
+            Data as for `fit`, if you have no label yet. The model then needs no fit, and the rows
+            are those that represent X best.
+
+        Examples
+        --------
+        >>> from ssl_lib import AutoLearning
+        >>> X, y = [[x] for x in range(21)], ["a", *[None] * 19, "b"]
+        >>> AutoLearning(n_neighbors=2).fit(X, y).suggest(1).tolist()
+        [10]
+        >>> AutoLearning(n_neighbors=2).suggest(2, X=[[0], [1], [2], [10], [11], [12]]).size
+        2
+        """
+        from ..extensions import active
+
+        check_count("n", n, least=0)
+        if X is None:
+            self._check_has_edges()
+            given, graph, y = self.graph_, self._graph, self._labels
+            trust = np.where(self._codes == UNLABELLED, 0, self._ranking.max(axis=1))
+        else:
+            self.check_parameters()
+            given = self.build_graph(X)
+            self._warn_if_unscaled(given)
+            graph = self._best_graph(given)
+            y = np.full(len(given), UNLABELLED)
+            trust = np.zeros(len(given))
+        barred = names.mask_of(skip, given.names, "skip")
+        if graph.duplicates:
+            barred = np.isin(graph.duplicates.first, graph.duplicates.first[barred])
+        layout = graph.layout(y, whole=True)
+        doubt = layout.to_nodes(1 + active.HUMILITY - trust)
+        doubt[layout.is_spare] = 0  # of equal rows, one will do
+        progress.begin("Choosing the rows to label")
+        with threads.limited(1):  # so that not even a tie depends on n_jobs
+            picked = active.suggest(layout.W, layout.y, doubt, n, layout.to_nodes(barred))
+        return names.of_rows(given.names, layout.row_of_node[picked])
+
+    def _best_graph(self, given: Graph) -> Graph:
+        """The graph on which a fit would spread the labels."""
+        return given
+
+    def _check_has_edges(self) -> None:
+        check_is_fitted(self, "classes_")
+        if not self._has_edges:
+            raise ValueError("This model was saved by version 0.1.0, with no graph. Fit it again.")
+
+    def to_frame(self, *, runner_up: bool = False) -> pd.DataFrame:
+        """The training rows by name: the `label`, its `confidence`, and if it was `given`.
+
+        Parameters
+        ----------
+        runner_up : bool
+            Add the next likeliest class, which is -1 for a row that is given or has no label.
+        """
+        check_is_fitted(self, "classes_")
+        P = self._probabilities
+        columns = {"label": self.transduction_, "confidence": P.max(axis=1), "given": self._given}
+        if runner_up:
+            classes = self._classes_of_columns
+            is_own = classes == self._codes[:, None]
+            has_none = self._given | (self._codes == UNLABELLED) | is_own.all(axis=1)
+            second = classes[np.arange(len(P)), first_largest(np.where(is_own, -1, P))]
+            columns["runner_up"] = decode(self.classes_, np.where(has_none, UNLABELLED, second))
+        return pd.DataFrame(columns, self.graph_.names)
+
+    def summary(self) -> pd.DataFrame:
+        """For each class: its `rows`, how many were `given`, and the others' mean `confidence`.
+
+        A class that has only its given rows shows 1. Rows that stay unlabelled come last, as -1.
+        """
+        check_is_fitted(self, "classes_")
+        trust = self._probabilities.max(axis=1)
+        codes = np.append(np.arange(len(self.classes_)), UNLABELLED)
+        rows = pd.DataFrame({"given": self._given, "confidence": trust}, self._codes)
+        table = rows.groupby(level=0).given.agg(rows="size", given="sum")
+        guessed = rows[~self._given].groupby(level=0).confidence.mean()
+        table["confidence"] = guessed.reindex(table.index, fill_value=1.0)
+        table = table.loc[codes[np.isin(codes, table.index)]]
+        return table.set_axis(pd.Index(decode(self.classes_, table.index.to_numpy()), name="label"))
+
+    def rows_to_check(self, n: int = 50, seed: int = 0) -> pd.Index:
+        """n random rows among those without a given label, or all if there are fewer.
+
+        Look up their true labels, and pass them to `checked_accuracy`. A larger n adds to the same
+        rows.
+        """
+        check_count("n", n)
+        rows = self._shuffled(seed)[:n]
+        return names.of_rows(self.graph_.names, rows)
+
+    def checked_accuracy(self, answers: Any, seed: int = 0) -> "Accuracy":
+        """The accuracy on the rows without a given label, with its interval, from a random check.
+
+        Parameters
+        ----------
+        answers : dict or Series
+            The true labels of the rows from `rows_to_check`, by name. You may stop early, but not
+            skip a row, and any other rows are refused. Do not fit on them first.
+        seed : int
+            The same as for `rows_to_check`.
+
+        Returns
+        -------
+        Accuracy
+            The `estimate`, the `low` and `high` ends of its 95% interval, and the rows `checked`.
+
+        Examples
+        --------
+        >>> from ssl_lib import PoissonLearning
+        >>> X, y = [[x] for x in range(100)], ["a", *[None] * 98, "b"]
+        >>> model = PoissonLearning().fit(X, y)
+        >>> answers = {row: "a" if row < 40 else "b" for row in model.rows_to_check(98)}
+        >>> print(model.checked_accuracy(answers))
+        90% of 98 checked rows are right (95% interval: 82% to 94%)
+        """
+        from ._checking import accuracy
+
+        drawn = self._shuffled(seed)
+        predicted = pd.Series(self.transduction_, self.graph_.names)
+        return accuracy(answers, predicted, self.classes_, drawn)
+
+    def _shuffled(self, seed: int) -> Array:
+        """The rows without a given label, in the random order in which they are to be checked."""
+        check_is_fitted(self, "classes_")
+        check_count("seed", seed, least=0)
+        order = np.random.default_rng(seed).permutation(len(self._given))
+        return order[~self._given[order]]
+
+    # For scikit-learn and pickle.
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -299,21 +680,31 @@ class GraphLearner(Answers, BaseEstimator, InheritsParameters):
         tags.input_tags.positive_only = self._takes_pairs
         return tags
 
+    def __dir__(self) -> list[str]:
+        # scikit-learn reads every listed attribute to display a model, and these are costly.
+        cached = {
+            name
+            for name, value in inspect.getmembers(type(self))
+            if isinstance(value, cached_property)
+        }
+        found = set(object.__dir__(self)) - cached | set(vars(self))
+        return [name for name in found if hasattr(self, name)]
 
-def _doubt_labels(graph: Graph, y: Array, classes: Array, is_mark_known: bool) -> None:
-    """Warn of what the labels show on the graph."""
-    layout = graph.layout(y, whole=True)
-    if not is_mark_known:
-        mistakes.warn_of_a_mark(classes, layout.W, layout.y)
-    if layout.first_equal is not None:
-        mistakes.warn_of_disputes(layout.first_equal, y, graph.names)
+    def __getstate__(self) -> dict[str, Any]:
+        derived = set(self._cached) - {"scores_"}
+        state = {
+            name: value for name, value in super().__getstate__().items() if name not in derived
+        }
+        return state | {"_format": FORMAT}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state.pop("_format", None) is None:
+            from .._legacy import model_state
+
+            state = model_state(state)
+        super().__setstate__(state)
 
 
-def warn_of_unreached(graph: Graph, unreached: Array) -> None:
-    """Name the nodes of this mask, which stay unlabelled as no label reaches them."""
-    if unreached.any():
-        warn(
-            f"{unreached.sum()} nodes have no label in their component of the graph, and stay "
-            f"unlabelled (-1): {listed(graph.names[unreached])}. Label one in each, or build a "
-            "denser graph; if many rows are nearly equal, round them."
-        )
+def _column_names(graph: Graph) -> pd.Index | None:
+    recorded = graph.columns.get("feature_names_in_", graph.columns.get("_column_names"))
+    return None if recorded is None else pd.Index(recorded, dtype=object, tupleize_cols=False)

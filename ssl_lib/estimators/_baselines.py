@@ -2,33 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from .. import baselines
 from .._types import Array, Solution, Weights
 from .._validation import check_number
 from .._validation.problems import checked_stop
+from ..graphs import Layout
 from ._base import GraphLearner
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class _LinearLearner(GraphLearner):
-    """A method with a linear equation, which may be solved or only stepped towards.
-
-    Parameters
-    ----------
-    tol : float
-        A bound on an estimate of the largest error in u, relative to its largest entry.
-    """
-
-    stop: int | str = "converged"
-
-    def check_parameters(self) -> None:
-        super().check_parameters()
-        checked_stop(self.stop, ("converged",))
-        if self.stop == 0:
-            raise ValueError("stop=0 is not valid. Pass an integer of at least 1.")
-
-
-class LaplaceLearning(_LinearLearner):
+class LaplaceLearning(GraphLearner):
     r"""Laplace learning, or label propagation: the classical method, best with many labels.
 
     After Zhu, Ghahramani and Lafferty (2003). With :math:`u = \phi` on the labelled nodes
@@ -41,6 +26,8 @@ class LaplaceLearning(_LinearLearner):
     stop : "converged" or int
         "converged" solves the equation. An integer is that many steps :math:`u \leftarrow Au` from
         :math:`u = 0`, with the labels held. With few labels that is often far more accurate.
+    tol : float
+        A bound on an estimate of the largest error in u, relative to its largest entry.
 
     Examples
     --------
@@ -50,6 +37,12 @@ class LaplaceLearning(_LinearLearner):
     ['a', 'a', 'a', 'b', 'b', 'b']
     """
 
+    stop: int | str = "converged"
+
+    def check_parameters(self) -> None:
+        super().check_parameters()
+        checked_stop(self.stop, ("converged",))
+
     def _solve(self, W: Weights, y: Array) -> Solution:
         if self.stop == "converged":
             return baselines.laplace(W, y, self.tol, self.max_iter)
@@ -57,7 +50,7 @@ class LaplaceLearning(_LinearLearner):
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class PoissonLearning(_LinearLearner):
+class PoissonLearning(GraphLearner):
     r"""Poisson learning: labels are sources, not boundary values, so it copes with very few.
 
     After Calder, Cook, Thorpe and Slepčev (2020). It solves
@@ -73,6 +66,8 @@ class PoissonLearning(_LinearLearner):
         "converged" solves the equation. An integer is that many steps
         :math:`u \leftarrow Au + \text{source} / d` from :math:`u = 0`, which is its authors'
         iteration. Rows that it has not reached are `undecided_`.
+    tol : float
+        A bound on an estimate of the largest error in u, relative to its largest entry.
 
     Examples
     --------
@@ -82,21 +77,33 @@ class PoissonLearning(_LinearLearner):
     ['a', 'a', 'a', 'b', 'b', 'b']
     """
 
+    stop: int | str = "converged"
     tol: float = 1e-8
-    _has_sources = True
+
+    def check_parameters(self) -> None:
+        super().check_parameters()
+        checked_stop(self.stop, ("converged",))
 
     def _solve(self, W: Weights, y: Array) -> Solution:
         if self.stop == "converged":
             return baselines.poisson(W, y, self.tol, self.max_iter)
         return baselines.poisson_steps(W, y, int(self.stop))
 
-    @property
-    def _errs_alike_everywhere(self) -> bool:
+    def _is_error_uniform(self) -> bool:
         return self.stop == "converged"
 
-    def _undecided(self, unscored: Array) -> Array:
+    def _label(self, y: Array, layout: Layout) -> None:
+        super()._label(y, layout)
+        with np.errstate(over="ignore"):
+            self.scores_ /= layout.scale  # with sources, u is proportional to 1 / W
+        if np.isinf(self.scores_).any():
+            raise ValueError(
+                "The scores grow as 1 / weight, and overflow double precision. Multiply the "
+                "weights by a constant, or add a small one to every edge."
+            )
         # The solution is 0 only where all labels agree, which decides the class.
-        return self._codes < 0 if self.stop == "converged" else unscored & ~self._given
+        is_solved = self.stop == "converged"
+        self.undecided_ = self._codes < 0 if is_solved else self.undecided_ & ~self._given
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

@@ -34,12 +34,6 @@ class Accuracy(NamedTuple):
         )
 
 
-def shuffled(given: Array, seed: int) -> Array:
-    """The rows without a given label, in the random order in which they are to be checked."""
-    order = np.random.default_rng(seed).permutation(len(given))
-    return order[~given[order]]
-
-
 def accuracy(answers: Any, predicted: pd.Series, classes: Array, drawn: Array) -> Accuracy:
     """Score `predicted` on the answers, which must be for the first rows of `drawn`."""
     if not isinstance(answers, dict | pd.Series) or not len(answers):

@@ -1,6 +1,5 @@
 """A plain function as an estimator."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,10 +9,11 @@ import pandas as pd
 from scipy import sparse
 from sklearn.exceptions import ConvergenceWarning
 
-from .._numerics.decision import decide, first_largest
+from .._numerics.decision import Segregated, decide, first_largest
 from .._types import UNLABELLED, Array, Solution, Weights
-from ..graphs import Graph
-from ._base import Fitted, GraphLearner, warn_of_unreached
+from .._validation import warn
+from ..graphs import Layout
+from ._base import GraphLearner
 
 SLIGHT_LEAD = 1e-6  # what makes a class the likeliest where nothing is known of its chances
 
@@ -64,32 +64,34 @@ class FunctionLearning(GraphLearner):
         function = getattr(self.function, "func", self.function)  # of a partial
         return f"The function {getattr(function, '__name__', type(function).__name__)!r}"
 
-    def _label(self, graph: Graph, y: Array, classes: Array) -> Fitted:
-        answer = self.function(graph.weights, y.copy())
-        n_iter = 1
+    def _label(self, y: Array, layout: Layout) -> None:
+        answer = self.function(self.graph_.weights, y.copy())
+        self.n_iter_ = 1
         if isinstance(answer, Solution):  # as the library's own functions give it
             if not answer.converged:
                 message = f"{self._name} stopped at a residual of {answer.residual:.1e}."
-                warnings.warn(f"{message} Let it run longer.", ConvergenceWarning, stacklevel=3)
-            n_iter = answer.n_iter
+                warn(f"{message} Let it run longer.", ConvergenceWarning)
+            self.n_iter_ = answer.n_iter
             answer = answer.u
 
-        values = self._as_array(answer, len(y), len(classes))
-        given = y != UNLABELLED
+        k = len(self.classes_)
+        values = self._as_array(answer, len(y), k)
         if values.ndim == 1:
-            codes = np.where(given, y, self._as_codes(values, y, classes))
-            scores = np.equal.outer(codes, np.arange(len(classes))).astype(float)
-            return Fitted(scores, codes, codes == UNLABELLED, n_iter, {})
+            self._codes = np.where(self._given, y, self._as_codes(values, y, self.classes_))
+            self.scores_ = np.equal.outer(self._codes, np.arange(k)).astype(float)
+            self.undecided_ = self._codes == UNLABELLED
+            return
 
-        scores = self._as_scores(values)
-        codes = np.where(given, y, first_largest(scores))
-        unscored = ~given & (scores.max(axis=1) == scores.min(axis=1))
-        if unscored.any() and len(classes) > 1:
-            heights = np.where(unscored, 0, abs(scores).max(axis=1))
-            codes = _filled(graph.weights, y, codes, heights)
-            warn_of_unreached(graph, codes == UNLABELLED)
-            self._warn_if_mostly_guessed(unscored & (codes != UNLABELLED), ~given)
-        return Fitted(scores, codes, unscored, n_iter, {})
+        self.scores_ = scores = self._as_scores(values)
+        self._codes = np.where(self._given, y, first_largest(scores))
+        self.undecided_ = ~self._given & (scores.max(axis=1) == scores.min(axis=1))
+        if self.undecided_.any() and k > 1:
+            sizes = np.where(self.undecided_, 0, abs(scores).max(axis=1))
+            self._codes = decide(self.graph_.weights, y, Segregated(self._codes, sizes, k))
+            self._warn_of_unreached(self._codes == UNLABELLED)
+            self._warn_if_mostly_guessed(
+                self.undecided_ & (self._codes != UNLABELLED), ~self._given
+            )
 
     def _as_array(self, answer: Any, n: int, k: int) -> Array:
         if sparse.issparse(answer):
@@ -148,11 +150,10 @@ class FunctionLearning(GraphLearner):
 
     def _warn_if_mostly_guessed(self, guessed: Array, unlabelled: Array) -> None:
         if 2 * guessed.sum() > unlabelled.sum():
-            warnings.warn(
+            warn(
                 f"{self._name} favours no class in {guessed.sum()} of the {unlabelled.sum()} "
                 "unlabelled rows. They take their neighbours' class, so the result says little "
                 "about the function. Let its scores spread further.",
-                stacklevel=4,
             )
 
     def _distributions(self, codes: Array) -> Array:
@@ -160,16 +161,11 @@ class FunctionLearning(GraphLearner):
         labelled = codes != UNLABELLED
         complete = codes
         if not labelled.all():
-            complete = _filled(self.graph_.weights, self._labels, codes.clip(0), 1.0 * labelled)
+            known = Segregated(codes, 1.0 * labelled, len(self.classes_))
+            complete = decide(self.graph_.weights, self._labels, known)
         found = super()._distributions(complete)
         k = len(self.classes_)
         astray = labelled & ((found.argmax(axis=1) != codes) | ~found.any(axis=1))
         found[astray] = (1 - SLIGHT_LEAD) / k
         found[astray, codes[astray]] += SLIGHT_LEAD
         return found
-
-
-def _filled(W: Weights, y: Array, codes: Array, heights: Array) -> Array:
-    """The classes `codes`, with those of height 0 taken from the neighbours."""
-    shape = len(y), y.max() + 1
-    return decide(W, y, sparse.csr_array((heights, codes, np.arange(len(y) + 1)), shape=shape))

@@ -9,7 +9,7 @@ from scipy import linalg, sparse
 from .._numerics.decision import TIE
 from .._numerics.threads import check_stop
 from .._types import UNLABELLED, Array, Weights
-from ..graphs import Features
+from ._features import ScaledFeatures
 
 ROUNDS = 10  # of k-means, at most
 SMOOTHINGS = 2  # how often a smoothed row has been averaged with its neighbours
@@ -62,14 +62,14 @@ class Labels(NamedTuple):
             yield self.folds == fold, judged_folds == fold
 
 
-def tie(features: Features | None) -> float:
+def tie(features: ScaledFeatures | None) -> float:
     """The relative difference between two scores that rounding in the features could make."""
     is_single = features is not None and features.X.dtype == np.float32
     return _SINGLE_TIE if is_single else TIE
 
 
 def opinions(
-    features: Features, labels: Labels, sample: Array, walk: Weights
+    features: ScaledFeatures, labels: Labels, sample: Array, walk: Weights
 ) -> dict[str, Opinion]:
     """Each voter's opinion. k-means clusters the `sample`, and `walk` averages over neighbours."""
     fits = {"k-means": _clustered(features, labels, sample)}
@@ -91,7 +91,7 @@ def opinions(
     return found
 
 
-def _smoothed(features: Features, rows: Array, walk: Weights) -> Any:
+def _smoothed(features: ScaledFeatures, rows: Array, walk: Weights) -> Any:
     """These rows of walk @ walk @ X."""
     reach = walk[rows]
     for _ in range(SMOOTHINGS - 1):
@@ -143,7 +143,7 @@ def k_means(X: Any, y: Array, k: int, cosine: bool, tie: float = TIE) -> Linear:
     return rule
 
 
-def _clustered(features: Features, labels: Labels, sample: Array) -> tuple[Linear, Array]:
+def _clustered(features: ScaledFeatures, labels: Labels, sample: Array) -> tuple[Linear, Array]:
     labelled = features[labels.rows]
     others = features[sample]
     cosine = features.scaling.cosine

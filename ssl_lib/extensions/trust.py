@@ -12,7 +12,8 @@ from sklearn.utils.extmath import row_norms
 from .._numerics.decision import first_largest
 from .._numerics.weights import degrees
 from .._types import UNLABELLED, Array, Weights
-from ..graphs import Features, Layout
+from ..graphs import Layout
+from ._features import ScaledFeatures
 from .vote import Outcome
 
 ENOUGH = 10  # held-out labels; fewer can hardly tell skill from luck
@@ -166,12 +167,12 @@ def _distances(A: Any, B: Any) -> Array:
         return np.linalg.norm(A - B, axis=1)
 
 
-def reach(features: Features, layout: Layout) -> Array:
+def reach(features: ScaledFeatures, layout: Layout) -> Array:
     """How long a long edge of the graph is.
 
     Parameters
     ----------
-    features : Features
+    features : ScaledFeatures
         The training rows.
     layout : Layout
         Their graph.
@@ -190,14 +191,14 @@ def reach(features: Features, layout: Layout) -> Array:
     return np.quantile(_distances(features[starts], features[ends]), _USUAL)
 
 
-def familiarity(X: Any, features: Features, nearest: Array, reach: Array) -> Array:
+def familiarity(X: Any, features: ScaledFeatures, nearest: Array, reach: Array) -> Array:
     """1 for a new row within `reach` of its nearest training row, and falling to 0 beyond.
 
     Parameters
     ----------
     X : ndarray or sparse array of shape (m, d)
         The new rows, scaled as the training rows are.
-    features : Features
+    features : ScaledFeatures
         The training rows.
     nearest : ndarray of shape (m,)
         The training row that is nearest to each.

@@ -16,9 +16,11 @@ from .._numerics.decision import TIE, margins
 from .._numerics.linear import IllConditionedError
 from .._numerics.weights import conductances, degrees
 from .._types import UNLABELLED, Array, Solution, Weights
-from ..graphs import Evidence, Features, Graph, Layout
+from ..graphs import Graph, Layout
 from . import _classifiers, auto, guesses
 from ._classifiers import Labels, Linear, Opinion
+from ._evidence import Evidence
+from ._features import ScaledFeatures
 from ._partitions import FIRST_STEP
 from ._steering import fitted_weights
 
@@ -258,7 +260,7 @@ def _explained(X: Any, classes: Array, k: int, may_be_rare: bool) -> float:
     return float(explained)
 
 
-def _levelled(scores: Array, features: Features | None) -> Array:
+def _levelled(scores: Array, features: ScaledFeatures | None) -> Array:
     """Scores of about 1, in which a lead that may be the features' rounding is no lead."""
     top = scores.max(axis=1, keepdims=True)
     return np.where(scores >= top - _classifiers.tie(features), top, scores)

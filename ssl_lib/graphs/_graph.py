@@ -1,8 +1,8 @@
 """The graph, with all the work that does not depend on the labels."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass, fields
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,6 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import validate_data
 
 from .. import progress
-from .._input.precision import Precision, precision_of
 from .._numerics import threads
 from .._numerics.weights import components, degrees, frozen
 from .._types import UNLABELLED, Array, Weights
@@ -24,36 +23,17 @@ from .._validation.matrices import (
     read_weights,
 )
 from .._validation.mistakes import warn_if_distances, warn_unless_distances
-from . import _ordering, _weights
-from ._approximate import searched
-from ._copies import Copies
-from ._fold import Fold, positions
-from ._hubs import neighbours
-from ._layout import NO_NODE, Layout
-from ._links import DistanceLinks, FeatureLinks, GivenLinks, Links
-from ._spaces import Distances, Points, Space
+from ._layout import NO_NODE, Duplicates, Layout, permuted, quickest_order
+from ._sources import Distances, Features, GivenWeights, Source, marks_of, rounding_of
+from ._weights import AFFINITIES, Points, check_pairs_fit, neighbours, read_features
 
+FORMAT = 4  # of a pickled graph or model
+SOURCES = {"features": Features, "distances": Distances, "weights": GivenWeights}
 SAME_WEIGHT = 1e-6  # the relative difference that two graphs may have, as from single precision
+FAINTEST = 1e-307  # of the largest weight: near the smallest double that has all its digits
+LEAST_RECALL = 0.85  # of an approximate search that needs no warning
 
 
-class Part(NamedTuple):
-    """What a method works on: row i of W is node nodes[i], and the weights are divided by scale."""
-
-    W: Weights
-    nodes: Array
-    scale: float
-
-
-class _Rule(NamedTuple):
-    """How distances become weights."""
-
-    affinity: str
-    n_neighbors: int
-    sigma: float | None
-    radius: float | None
-
-
-@dataclass(frozen=True, init=False, eq=False, repr=False)
 class Graph:
     """A weighted graph that is checked, ordered and set up once, for any number of fits.
 
@@ -89,14 +69,16 @@ class Graph:
     ['red', 'red', 'blue', 'blue']
     """
 
-    links: Links  # to new points
-    columns: dict[str, Any]  # what scikit-learn records of X, to check new points against
-    _names: pd.Index
-    _whole: Part
-    _component: Array  # in the order of _whole
-    _copies: Copies | None  # if some rows are equal
+    source: Source
+    columns: dict[str, Any]  # what scikit-learn records of X, to check new rows against
+    duplicates: Duplicates | None  # if some rows are equal
     node_features: Any  # if they were given beside the edges
     stray_order: bool  # whether numbered nodes stand in an order that the caller did not choose
+    _names: pd.Index
+    _W: Weights  # in the order of the solvers, and divided by _scale
+    _order: Array  # the row of each node
+    _scale: float
+    _component: Array  # of each node
 
     def __init__(self, *_: Any) -> None:
         raise TypeError("Use Graph.from_features, Graph.from_weights or Graph.from_edges.")
@@ -123,36 +105,54 @@ class Graph:
         n_neighbors, metric, affinity, sigma, radius, search, n_jobs
             As for every estimator, but for weights that are given, use `from_weights`.
         """
-        check_choice("affinity", affinity, ["knn", "gaussian", "epsilon"])
+        check_choice("affinity", affinity, list(AFFINITIES))
         check_graph_parameters(n_neighbors, metric, sigma, radius, search, n_jobs)
         progress.begin("Reading the features")
+        points: Points
         if metric == "precomputed":
-            table, index = names.square(X)
+            X, index = names.square(X)
+            D = check_distances(X)
+            check_square(D, "distance", 'metric="euclidean"')
+            warn_unless_distances(D)
+            rounding = rounding_of(X)
+            points = Distances(marks_of(D, rounding), rounding, n_neighbors=n_neighbors, D=D)
         else:
-            table = X
-            index = _index(X)
-        space = table if isinstance(table, Points) else _measured(table, metric)
-        columns = _columns(space.X if space is table else table)
-        if affinity == "knn":  # the other kinds measure all pairs anyway
-            space = searched(space, search)
-        rule = _Rule(affinity, n_neighbors, sigma, radius)
+            index = X.index.copy(deep=True) if isinstance(X, pd.DataFrame) else None
+            points = read_features(X, copy=True, cosine=metric == "cosine", n_neighbors=n_neighbors)
         with threads.limited(n_jobs):
-            if affinity == "gaussian":
-                _weights.refuse_if_too_dense(space)
-            return cls._joined(space, rule, columns, index)
+            graph = cls.of_points(points, index, affinity, search, sigma=sigma, radius=radius)
+        graph.columns = _columns(X)
+        return graph
 
     @classmethod
-    def _joined(
-        cls, space: Space, rule: _Rule, columns: dict[str, Any], index: pd.Index | None
+    def of_points(
+        cls,
+        points: Points,
+        index: Any = None,
+        affinity: str = "knn",
+        search: str = "exact",
+        **scales: Any,
     ) -> Self:
-        near, hubs = neighbours(space, rule.n_neighbors, index)
-        if isinstance(space, Points):
-            space.doubt_search()
+        """`from_features`, for input that has been checked."""
+        if affinity == "gaussian":  # before the search, which may take long
+            check_pairs_fit(points, np.inf)
+        if isinstance(points, Features) and affinity == "knn" and search != "exact":
+            from ._hnsw import chosen_search
+
+            points.search = chosen_search(points.X, search)
+        near = neighbours(points, index)
+        if isinstance(points, Features) and points.recall < LEAST_RECALL:
+            warn(
+                f"The approximate search found only {points.recall:.0%} of a sample's nearest "
+                'neighbours, so the labels may be worse. Use search="exact", and look for outliers.'
+            )
         progress.begin("Building the graph")
-        W = _weights.joined(space, near, hubs, *rule)
-        del near  # as large as the graph, and no longer needed
-        links = _links(space, rule.n_neighbors, hubs)
-        return cls._made(W, links, columns, index, space.copies)
+        W = AFFINITIES[affinity](points, near, **scales)
+        del near  # as large as the graph
+        graph = cls._made(W, points, index, points.duplicates)
+        if isinstance(points, Distances):
+            points.D = None
+        return graph
 
     @classmethod
     def from_weights(cls, W: Any, *, features: Any = None) -> Self:
@@ -167,14 +167,12 @@ class Graph:
             Numbers that describe each node, which `AutoLearning` uses beside the edges. A
             DataFrame is matched to the nodes by its index; other rows go in the order of `names`.
         """
-        checked, undirected, index = read_weights(W)
-        precision = precision_of(W).measured(checked)
-        checked = _cleaned(checked, precision)
-        undirected = _cleaned(undirected, precision)
-        columns = _columns(checked if names.is_network(W) else W, index)
-        stray = names.is_network(W) and names.are_out_of_order(index)
-        links = GivenLinks(checked, precision)
-        return cls._made(undirected, links, columns, index, features=features, stray_order=stray)
+        given, undirected, index = read_weights(W)
+        source = GivenWeights(marks_of(given, rounding_of(W)), rounding_of(W))
+        graph = cls._made(undirected, source, index)
+        graph.columns = _columns(given if names.is_network(W) else names.square(W)[0])
+        graph.stray_order = names.is_network(W) and names.are_out_of_order(index)
+        return graph._with_features(features)
 
     @classmethod
     def from_edges(
@@ -199,84 +197,63 @@ class Graph:
 
         W, index = read_edges(edges, nodes)
         W = check_weights(W)
-        precision = Precision().measured(W)
-        W = _cleaned(W, precision)
         warn_if_distances(W)
-        stray = nodes is None and names.are_out_of_order(index)
-        links = GivenLinks(W, precision)
-        return cls._made(W, links, _columns(W), index, features=features, stray_order=stray)
+        graph = cls._made(W, GivenWeights(marks_of(W, rounding_of(W))), index)
+        graph.stray_order = nodes is None and names.are_out_of_order(index)
+        return graph._with_features(features)
+
+    def _with_features(self, features: Any) -> Self:
+        if features is not None:
+            self.node_features = read_node_features(features, self._names, self.stray_order)
+        return self
 
     @classmethod
     def _made(
-        cls,
-        W: Weights,
-        links: Links,
-        columns: dict[str, Any],
-        index: pd.Index | None,
-        copies: Copies | None = None,
-        features: Any = None,
-        stray_order: bool = False,
+        cls, W: Weights, source: Source, index: Any, duplicates: Duplicates | None = None
     ) -> Self:
-        n = W.shape[0]
-        nodes = pd.RangeIndex(n) if index is None else index
-        if features is not None:
-            features = read_node_features(features, nodes, stray_order)
-        if copies:  # so that not even rounding depends on the order of the rows
-            W = _ordering.permuted(W, copies.order)
-        W, scale = _ordering.scaled(W)
-        kept = _ordering.without_faint_edges(W)
-        if kept is not W and components(kept).max() > components(W).max():
-            warn(
-                "Some nodes hang by edges below 1e-307 of the heaviest, which double precision "
-                "cannot hold, so they are cut off. Use a larger sigma, or a floor for the weights."
-            )
-        W, order, component = _ordering.renumbered(kept)
-        has_copies = copies is not None and len(copies.distinct) < n
-        state = {
-            "links": links,
-            "columns": columns,
-            "names": nodes,
-            "features": features,
-            "stray_order": stray_order,
-            "copies": copies if has_copies else None,
-            "component": component,
-            "W": W,
-            "order": copies.order[order] if copies else order,
-            "scale": scale,
-        }
+        if duplicates:  # so that not even rounding depends on the order of the rows
+            W = permuted(W, duplicates.order)
+        W, scale = _scaled(W)
+        order, component = quickest_order(W)
         graph = cls.__new__(cls)
-        graph.__setstate__(state)
+        graph.source = source
+        graph.columns = {"n_features_in_": len(order)}
+        graph.duplicates = (
+            duplicates if duplicates and len(duplicates.distinct) < len(order) else None
+        )
+        graph.node_features = None
+        graph.stray_order = False
+        graph._names = pd.RangeIndex(len(order)) if index is None else index
+        graph._W = frozen(permuted(W, order))
+        graph._order = duplicates.order[order] if duplicates else order
+        graph._scale = scale
+        graph._component = component
         return graph
 
     def __getstate__(self) -> dict[str, Any]:
-        W, order, scale = self._whole
-        return {
-            "links": self.links,
-            "columns": self.columns,
-            "names": self._names,
-            "features": self.node_features,
-            "stray_order": self.stray_order,
-            "copies": self._copies,
-            "component": self._component,
-            "W": sparse.csr_array((W.data, W.indices, W.indptr), shape=W.shape),  # with no cache
-            "order": order,
-            "scale": scale,
+        """Only arrays and plain values, so that a pickle does not depend on our private classes."""
+        state = {name: getattr(self, name) for name in Graph.__annotations__}
+        kind = next(name for name, cls in SOURCES.items() if type(self.source) is cls)
+        settings = {each.name: getattr(self.source, each.name) for each in fields(self.source)}
+        return state | {
+            "format": FORMAT,
+            "source": (kind, settings),
+            "duplicates": self.duplicates and tuple(self.duplicates),
+            "_W": sparse.csr_array(self._W),  # without its cached facts
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state["order"].flags.writeable = False
-        vars(self).update(
-            links=state["links"],
-            columns=state["columns"],
-            _names=state["names"],
-            _whole=Part(frozen(state["W"]), state["order"], state["scale"]),
-            _component=state["component"],
-            _copies=state["copies"],
-            node_features=state.get("features"),  # the second release had none
-            stray_order=state.get("stray_order", False),
-        )
-        if type(self.links) is GivenLinks and self.links.marks is None:  # of the second release
-            self.links.learn(self.weights)
+        if "format" not in state:
+            from .._legacy import graph_state
+
+            state = graph_state(state)
+        if state.pop("format") > FORMAT:
+            raise ValueError("A later version of ssl_lib pickled this. Upgrade to open it.")
+        vars(self).update(state)
+        kind, settings = state["source"]
+        self.source = SOURCES[kind](**settings)
+        self.duplicates = state["duplicates"] and Duplicates(*state["duplicates"])
+        self._W = frozen(state["_W"])
 
     def __eq__(self, other: object) -> bool:
         """Whether the nodes and weights are the same, to rounding."""
@@ -297,8 +274,8 @@ class Graph:
     def shape(self) -> tuple[int, int]:
         return len(self), len(self)
 
-    def __getitem__(self, key: Any) -> Fold:
-        return Fold(self, positions(key, len(self)))
+    def __getitem__(self, key: Any) -> "Fold":
+        return Fold(self, _positions(key, len(self)))
 
     @property
     def names(self) -> pd.Index:
@@ -306,7 +283,7 @@ class Graph:
 
     @property
     def n_edges(self) -> int:
-        return int(self._whole.W.nnz // 2)
+        return int(self._W.nnz // 2)
 
     @property
     def n_components(self) -> int:
@@ -318,26 +295,26 @@ class Graph:
 
     @property
     def degrees(self) -> Array:
-        return degrees(self._whole.W)[self._place] * self._whole.scale
+        return degrees(self._W)[self._place] * self._scale
 
     @property
     def weights(self) -> Weights:
         place = self._place
-        W = self._whole.W[place][:, place] * self._whole.scale
+        W = self._W[place][:, place] * self._scale
         W.sort_indices()
         return W
 
     @property
     def features(self) -> Any:
-        X = self.links.points.X if isinstance(self.links, FeatureLinks) else self.node_features
+        X = self.source.X if isinstance(self.source, Features) else self.node_features
         return None if X is None else X.copy()
 
     @property
     def _place(self) -> Array:
-        return self._whole.nodes.argsort()
+        return self._order.argsort()
 
     def __repr__(self) -> str:
-        neighbours = np.diff(self._whole.W.indptr)
+        neighbours = np.diff(self._W.indptr)
         sizes = np.bincount(self._component)
         counts = {"node": len(self), "edge": self.n_edges, "component": len(sizes)}
         text = ", ".join(_counted(count, noun) for noun, count in counts.items())
@@ -345,8 +322,10 @@ class Graph:
             text += f" (largest {sizes.max():,}, single nodes {np.sum(sizes == 1):,})"
         span = f"{neighbours.min():,} to {neighbours.max():,}"
         text += f"; {span} neighbours a node (median {np.median(neighbours):g})"
-        if isinstance(self.links, FeatureLinks):
-            text += f"; {self.links.points.describe_search()}"
+        if isinstance(self.source, Features):
+            text += f"; {self.source.search} search"
+            if self.source.search != "exact":
+                text += f", which found {self.source.recall:.0%} of a sample's neighbours"
         return f"Graph: {text}"
 
     def layout(self, y: Array, *, whole: bool = False) -> Layout:
@@ -354,72 +333,100 @@ class Graph:
 
         It leaves out the components without a label, unless it is to be `whole`.
         """
-        held, row_of_place, place_of_row = self.arranged(y)
-        part = self._whole if whole else self.reached(held != UNLABELLED)
-        row_of_node = part.nodes
-        node_of_row = np.full(len(self), NO_NODE)
-        node_of_row[part.nodes] = np.arange(len(part.nodes))
-        if row_of_place is not None:  # equal rows have swapped places
-            row_of_node = row_of_place[row_of_node]
-            node_of_row = node_of_row[place_of_row]
-        first_equal = self._copies.first if self._copies else None
-        return Layout(part.W, held[part.nodes], part.scale, row_of_node, node_of_row, first_equal)
-
-    def arranged(self, y: Array) -> tuple[Array, Array | None, Array | None]:
-        """The labels as the nodes hold them; if some rows are equal, also each node's row and
-        each row's node."""
-        if self._copies is None:
-            return y, None, None
-        row, node = self._copies.arrange(y)
-        return y[row], row, node
-
-    def reached(self, labelled: Array) -> Part:
-        """The components that hold a node of the mask `labelled`, as the methods take them."""
-        W, nodes, scale = self._whole
-        has_label = np.bincount(self._component[labelled[nodes]], minlength=self.n_components) > 0
-        if has_label.all():
-            return self._whole
-        kept = has_label[self._component]
-        W, largest = _ordering.scaled(W[kept][:, kept])
-        return Part(frozen(W), nodes[kept], scale * largest)
+        row_of_place = place_of_row = np.arange(len(self))
+        if self.duplicates:  # equal rows may swap places
+            row_of_place, place_of_row = self.duplicates.arrange(y)
+        W, places, scale = self._W, self._order, self._scale
+        is_labelled = y[row_of_place[places]] != UNLABELLED
+        is_reached = np.isin(self._component, self._component[is_labelled], kind="table")
+        if not (whole or is_reached.all()):
+            W, largest = _scaled(W[is_reached][:, is_reached])
+            W, places, scale = frozen(W), places[is_reached], scale * largest
+        node_of_place = np.full(len(self), NO_NODE)
+        node_of_place[places] = np.arange(len(places))
+        rows = row_of_place[places]
+        return Layout(W, y[rows], scale, rows, node_of_place[place_of_row])
 
 
-def _cleaned(W: Weights, precision: Precision) -> Weights:
-    """W without the marks of rounding, and without the edges that were only such a mark."""
-    exact = precision.cleaned_pairs(W)
-    if exact is not W:
-        exact.eliminate_zeros()
-    return exact
+@dataclass(frozen=True, eq=False)
+class Fold:
+    """The nodes at the positions `rows` of a `Graph`. ``graph[rows]`` makes one.
+
+    A fit on a fold uses the whole graph, but the labels of these nodes alone. A prediction for a
+    fold is that for its nodes.
+    """
+
+    graph: Graph
+    rows: Array
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self), len(self)
+
+    def __getitem__(self, key: Any) -> "Fold":
+        return Fold(self.graph, self.rows[_positions(key, len(self))])
+
+    def check_order(self, y: Any) -> None:
+        """Refuse labels whose names say that they belong to other nodes."""
+        if not isinstance(y, pd.Series | pd.DataFrame):
+            return
+        names = self.graph.names
+        names_nodes = not isinstance(names, pd.RangeIndex) or y.index.isin(names).all()
+        if names_nodes and not y.index.equals(names[self.rows]):
+            raise ValueError(
+                "scikit-learn splits a graph and y by position, but the index of y is not the "
+                "graph's. Pass y.reindex(graph.names) to match names, or y.to_numpy() to match "
+                "positions."
+            )
+
+    def spread(self, codes: Array) -> Array:
+        """The fold's classes as labels for the whole graph."""
+        y = np.full(len(self.graph), UNLABELLED)
+        y[self.rows] = codes
+        return y
+
+
+def _positions(key: Any, n: int) -> Array:
+    """The positions, among n, that an array, a mask or a slice selects."""
+    if isinstance(key, tuple):
+        # scikit-learn adds the columns, and a node always keeps all its edges.
+        key = key[0]
+    try:
+        rows = np.arange(n)[key]
+    except IndexError as error:
+        raise IndexError(
+            f"Select among the {n} nodes by position, as graph.names.get_indexer gives it: {error}"
+        ) from None
+    if not rows.ndim:
+        raise TypeError("A graph takes an array of positions. Its nodes are in graph.names.")
+    return rows.ravel()
 
 
 def _counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def _measured(X: Any, metric: str) -> Space:
-    if metric == "precomputed":
-        D = check_distances(X)
-        check_square(D, "distance", 'metric="euclidean"')
-        warn_unless_distances(D)
-        return Distances(D, precision_of(X).measured(D))
-    return _weights.given_points(X, cosine=metric == "cosine", copy=True)
+def _scaled(W: Weights) -> tuple[Weights, float]:
+    """W over its largest weight, without edges too light for a double to hold; and that weight."""
+    scale = float(W.data.max(initial=0)) or 1.0
+    scaled = sparse.csr_array((W.data / scale, W.indices, W.indptr), shape=W.shape)
+    if scaled.data.min(initial=1) < FAINTEST:
+        scaled = scaled * (scaled >= FAINTEST)
+        if components(scaled).max() > components(W).max():
+            warn(
+                "Some nodes hang by edges below 1e-307 of the heaviest, which double precision "
+                "cannot hold, so they are cut off. Use a larger sigma, or a floor for the weights."
+            )
+    return scaled, scale
 
 
-def _links(space: Space, k: int, hubs: Array) -> Links:
-    if isinstance(space, Points):
-        return FeatureLinks(space, k, hubs)
-    return DistanceLinks(space.D, space.precision, k, space.candidates(hubs))
-
-
-def _columns(X: Any, nodes: pd.Index | None = None) -> dict[str, Any]:
-    X = X if nodes is None else names.columns_as(X, nodes)
+def _columns(X: Any) -> dict[str, Any]:
     if isinstance(X, pd.DataFrame) and not all(isinstance(name, str) for name in X.columns):
         # scikit-learn records only names that are text.
         return {"n_features_in_": X.shape[1], "_column_names": X.columns.copy(deep=True)}
     recorder = BaseEstimator()
     validate_data(recorder, X, skip_check_array=True)
     return vars(recorder)
-
-
-def _index(X: Any) -> pd.Index | None:
-    return X.index.copy(deep=True) if isinstance(X, pd.DataFrame) else None

@@ -1,13 +1,19 @@
-"""The map between the caller's rows and the nodes that a method works on."""
+"""The order of the nodes, and the map between them and the caller's rows."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import _numerics
+from .._numerics.coarsening import contract, pair_up
+from .._numerics.threads import stoppable
 from .._types import Array, Weights
 
 NO_NODE = -1
+WINDOW = 2048  # nodes that are sorted by their number of edges at a time
+LONGEST_SORTED = 255  # longer rows count as equal, so that a byte holds the key
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +29,6 @@ class Layout:
     scale: float
     row_of_node: Array
     node_of_row: Array  # NO_NODE for a row that is left out
-    first_equal: Array | None = None  # for each row, if some are equal
 
     @property
     def left_out(self) -> Array:
@@ -44,3 +49,76 @@ class Layout:
         placed = values.take(self.node_of_row, axis=0)
         placed[self.left_out] = missing
         return placed
+
+
+class Duplicates(NamedTuple):
+    """Which rows are equal, and an order of the rows that depends on their content alone."""
+
+    order: Array  # of all rows, with equal ones together
+    first: Array  # for each row, the first that equals it
+
+    @property
+    def distinct(self) -> Array:
+        return self.order[self.first[self.order] == self.order]
+
+    def arrange(self, y: Array) -> tuple[Array, Array]:
+        """Where each node takes its label from, and where each row then finds its answer.
+
+        Equal rows may swap places. The first of them, which the others hang on, gets their most
+        frequent label. Unlabelled rows get its answer, and rows with one label share theirs.
+        """
+        is_repeated = np.bincount(self.first)[self.first] > 1
+        rows = self.order[is_repeated[self.order]]
+        labels = y[rows]
+        first = self.first[rows]
+        is_first = first == rows
+        group = np.cumsum(is_first)
+
+        group_and_label = group * (y.max() + 2) + labels + 1
+        _, which, counts = np.unique(group_and_label, return_inverse=True, return_counts=True)
+        # In each group the most frequent label comes first, and the unlabelled rows last.
+        sorted_rows = rows[np.lexsort((labels, -counts[which], labels < 0, group))]
+        source = np.arange(len(y))
+        source[rows] = sorted_rows
+
+        held = y[sorted_rows]
+        begins = is_first | (held != np.roll(held, 1))
+        node = self.first.copy()
+        node[sorted_rows] = np.where(held < 0, first, rows[begins][begins.cumsum() - 1])
+        return source, node
+
+
+def _clustered(W: Weights) -> tuple[Array, Array]:
+    """The nodes in an order that keeps clusters of every size together, and their components.
+
+    Close pairs are merged, then pairs of those, until each component is one node.
+    """
+    graph = _numerics.rows(W)
+    n = W.shape[0]
+    merges = []
+    while len(graph[1]):  # some edge is left
+        group, n_groups = pair_up(graph, np.zeros(n, bool))
+        graph = _numerics.read_only(contract(graph, np.zeros(n), group, n_groups)[0])
+        n = n_groups
+        merges.append(group)
+    order = np.arange(n, dtype=np.int32)
+    component = order
+    for group in reversed(merges):
+        order = order.argsort()[group].argsort(kind="stable")
+        component = component[group]
+    return order, component
+
+
+def quickest_order(W: Weights) -> tuple[Array, Array]:
+    """The order of the nodes that the kernels are fastest on, and their components in it."""
+    walk, component = stoppable(partial(_clustered, W), W.nnz)
+    # Neighbours stay close in memory, and equal row lengths keep the branch predictor right.
+    lengths = np.minimum(np.diff(W.indptr), LONGEST_SORTED).astype(np.uint8)
+    windows = np.split(walk, range(WINDOW, len(walk), WINDOW))
+    order = np.concatenate([nodes[lengths[nodes].argsort(kind="stable")] for nodes in windows])
+    return order, component[order]
+
+
+def permuted(W: Weights, order: Array) -> Weights:
+    """W[order][:, order] for a symmetric W."""
+    return W[order].T.tocsr()[order]  # transposing sorts the rows, at less cost than a sort

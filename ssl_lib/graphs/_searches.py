@@ -1,7 +1,8 @@
-"""Three exact searches for the nearest rows of X, which leave ties to `Index`.
+"""Three exact searches for the nearest rows of X, which leave ties to the caller.
 
-``search(Q, count)`` gives each query's distances to that many nearest rows, ascending, and those
-rows' numbers. ``search.order`` lists the rows of X, near ones together if it can.
+``search(Q, count, selves)`` gives each query's distances to that many nearest rows, ascending, and
+those rows' numbers. If the queries are the rows `selves` of X, a search may use that.
+``search.order`` lists the rows of X, near ones together if it can.
 """
 
 from functools import partial
@@ -14,13 +15,21 @@ from scipy.spatial import KDTree
 from sklearn.utils.extmath import row_norms
 
 from .. import progress
-from .._input.precision import row_blocks
+from .._numerics import inline, kernel
 from .._numerics.threads import check_stop, parallel_map, stoppable
 from .._types import Array
-from ._kernels import keep_nearest
 
 TREE_DIMENSIONS = 10  # above this a k-d tree prunes too little
+BLOCK = 2**18  # entries in the rows that are copied at a time
+RUN = 64  # bounds are first tested a run at a time, which compiles to vector instructions
 BATCH = 2**21  # distances that are held at a time
+
+
+def row_blocks(M: Any, count: int) -> list[slice]:
+    """Slices of `count` rows like those of M, each small enough to copy."""
+    width = M.nnz // max(M.shape[0], 1) if sparse.issparse(M) else M.shape[1]
+    step = max(1, BLOCK // max(width, 1))
+    return [slice(first, first + step) for first in range(0, count, step)]
 
 
 def _tree(X: Array, **options: Any) -> KDTree:
@@ -34,10 +43,11 @@ class TreeSearch:
     ENTRIES_A_QUERY = 100  # of a sparse product, which cost no more
 
     def __init__(self, X: Array) -> None:
+        self.X = X
         self.tree = _tree(X)
         self.order = self.tree.indices
 
-    def __call__(self, Q: Array, count: int) -> tuple[Array, Array]:
+    def __call__(self, Q: Array, count: int, selves: Any = None) -> tuple[Array, Array]:
         distance = np.empty((len(Q), count))
         points = np.empty((len(Q), count), np.int64)
 
@@ -61,7 +71,7 @@ class SparseSearch:
         self.order = np.arange(X.shape[0])
         self.half_square = row_norms(X, squared=True) / 2
 
-    def __call__(self, Q: Any, count: int) -> tuple[Array, Array]:
+    def __call__(self, Q: Any, count: int, selves: Any = None) -> tuple[Array, Array]:
         Q = sparse.csr_array(Q, dtype=np.float64)
         n = self.X.shape[0]
 
@@ -170,13 +180,13 @@ class PrunedSearch:
         _, places = stoppable(query, len(sketch) * self.LEADING)
         return places
 
-    def __call__(self, Q: Array, count: int) -> tuple[Array, Array]:
+    def __call__(self, Q: Array, count: int, selves: Any = None) -> tuple[Array, Array]:
         sketch, square = self._sketch(Q)
         queries = np.column_stack([sketch, square, np.ones_like(square)])
         homes = self._homes(sketch)
         block_starts = np.arange(0, len(self.X), self.POINT_BLOCK)
         scale = self.unit**-2
-        squared_distance = np.empty((len(Q), count))
+        squares = np.empty((len(Q), count))
         points = np.empty((len(Q), count), np.int64)
 
         def scan(batch: Array) -> None:
@@ -191,19 +201,64 @@ class PrunedSearch:
                 block = slice(start, start + self.POINT_BLOCK)
                 bounds = rough @ self.points[block].T
                 keep_nearest(bounds, scale, exact, self.X, self.order[block], best, best_points)
-            squared_distance[batch] = best
+            squares[batch] = best
             points[batch] = best_points
             progress.advance(len(batch))
 
         batches = np.array_split(homes.argsort(), ceil(len(Q) / self.QUERY_BLOCK))
         shared_bounds = len(self.X) * (len(batches) - 1) * self.QUERY_BLOCK
         parallel_map(scan, batches, shared_bounds // self.BOUNDS_AN_ENTRY)
-        return np.sqrt(squared_distance), points
+        return np.sqrt(squares), points
 
 
-def search_for(X: Any) -> TreeSearch | SparseSearch | PrunedSearch:
+def exact_search(X: Any) -> TreeSearch | SparseSearch | PrunedSearch:
     if sparse.issparse(X):
         return SparseSearch(X)
     if X.shape[1] <= TREE_DIMENSIONS:
         return TreeSearch(X)
     return PrunedSearch(X)
+
+
+@inline(fastmath={"reassoc", "contract"})
+def squared_distance(a: Array, b: Array) -> float:
+    """|a - b|² in double precision, summed in whichever order is fastest."""
+    total = 0.0
+    for i in range(len(a)):
+        total += (np.float64(a[i]) - np.float64(b[i])) ** 2
+    return total
+
+
+@kernel
+def keep_nearest(
+    bounds: Array, scale: float, Q: Array, X: Array, members: Array, best: Array, index: Array
+) -> None:
+    """Merge the points X[members] into the lists of nearest points of the queries Q, in place.
+
+    A row of `best` holds a query's least squared distances in ascending order, and that of `index`
+    their rows in X. bounds[query, j] is at most `scale` times the squared distance to the j-th
+    member, so most pairs are never measured.
+    """
+    last = best.shape[1] - 1
+    for query in range(len(Q)):
+        limit = np.float32(best[query, last] * scale)
+        for begin in range(0, len(members), RUN):
+            run = bounds[query, begin : begin + RUN]
+            any_within = np.int32(0)
+            for j in range(len(run)):
+                any_within |= np.int32(run[j] <= limit)
+            if not any_within:
+                continue
+            for j in range(len(run)):
+                if run[j] > limit or best[query, last] == 0:
+                    continue
+                distance = squared_distance(Q[query], X[members[begin + j]])
+                if distance < best[query, last]:
+                    # Insert it, and let the farthest drop off the end.
+                    rank = last
+                    while rank > 0 and best[query, rank - 1] > distance:
+                        best[query, rank] = best[query, rank - 1]
+                        index[query, rank] = index[query, rank - 1]
+                        rank -= 1
+                    best[query, rank] = distance
+                    index[query, rank] = members[begin + j]
+                    limit = np.float32(best[query, last] * scale)

@@ -6,24 +6,22 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._input.precision import equalised, precision_of
-from .._numerics import memory
 from .._numerics.threads import stoppable
 from .._types import Array, Weights
-from .._validation import check_count, check_number
+from .._validation import check_count, check_memory, check_number, listed, warn
 from .._validation.matrices import check_features
 from .._validation.mistakes import warn_of_row_numbers, warn_unless_features
 from .._validation.names import column_names
-from ._hubs import BYTES_AN_ENTRY, neighbours
-from ._neighbors import Near
-from ._spaces import Points, Space
+from ._neighbors import Neighbours, find_hubs
+from ._sources import Distances, Features, rounding_of
 
-_USE_KNN = 'Use affinity="knn" (knn_graph), which keeps only a few edges for each point.'
-_LOWER_RADIUS = 'Pass a smaller radius, or use affinity="knn" (knn_graph).'
-_REACH = 1 + 1e-9  # a pair at exactly the radius stays joined, whatever the rounding
-_EXPONENT_ERROR = 4  # over a distance's: it is a ratio of two squares
-_MEDIAN = 0.5
-_NEARLY_ALL = 0.95  # the share of the points whose neighbours are within the default radius
+Points = Features | Distances
+
+BYTES_AN_ENTRY = 64  # a weight and its column, in the copies that a fit holds at once
+HUB_ROUNDS = 3  # with the first hubs gone, the next in line may take their place
+REACH = 1 + 1e-9  # a pair at exactly the radius stays joined, whatever the rounding
+NEARLY_ALL = 0.95  # the share of the points whose neighbours are within the default radius
+USE_KNN = 'affinity="knn" (knn_graph), which keeps only a few edges for each point'
 
 
 def knn_graph(X: Any, n_neighbors: int = 10) -> Weights:
@@ -62,25 +60,8 @@ def knn_graph(X: Any, n_neighbors: int = 10) -> Weights:
            [0.   , 0.009, 0.   ]])
     """
     check_count("n_neighbors", n_neighbors)
-    space = given_points(X)
-    near, hubs = neighbours(space, n_neighbors)
-    return joined(space, near, hubs, "knn", n_neighbors)
-
-
-def points(X: Any, cosine: bool = False, copy: bool = False) -> Points:
-    """The rows of a table."""
-    checked = check_features(X)
-    precision = precision_of(X).measured(checked)
-    return Points(stoppable(checked.copy, checked.size) if copy else checked, cosine, precision)
-
-
-def given_points(X: Any, cosine: bool = False, copy: bool = False) -> Points:
-    """The rows of a table from the caller, who is told if it seems to hold something else."""
-    space = points(X, cosine, copy)
-    columns = column_names(X)
-    warn_unless_features(space.X, columns)
-    warn_of_row_numbers(space.X, columns)
-    return space
+    points = read_features(X, n_neighbors=n_neighbors)
+    return _knn(points, neighbours(points))
 
 
 def gaussian_graph(X: Any, sigma: float) -> Weights:
@@ -113,7 +94,7 @@ def gaussian_graph(X: Any, sigma: float) -> Weights:
            [0.135, 0.   ]])
     """
     check_number("sigma", sigma)
-    return gaussian(given_points(X), sigma)
+    return _gaussian(read_features(X), None, sigma=sigma)
 
 
 def epsilon_graph(X: Any, radius: float) -> Weights:
@@ -151,104 +132,100 @@ def epsilon_graph(X: Any, radius: float) -> Weights:
            [0., 0., 0.]])
     """
     check_number("radius", radius)
-    return epsilon(given_points(X), radius)
+    return _epsilon(read_features(X), None, radius=radius)
 
 
-def joined(
-    space: Space,
-    near: Near,
-    hubs: Array,
-    affinity: str,
-    k: int,
-    sigma: float | None = None,
-    radius: float | None = None,
-) -> Weights:
-    """The weights of this kind. The neighbours give a width that was left out."""
-    if affinity == "knn":
-        return _evened(knn(space, k, near, hubs), space, near)
-    if affinity == "gaussian":
-        sigma = sigma or neighbourhood_radius(near, _MEDIAN) / 2
-        return _evened(gaussian(space, sigma), space, near)
-    return epsilon(space, radius or neighbourhood_radius(near, _NEARLY_ALL))
+def read_features(X: Any, copy: bool = False, **settings: Any) -> Features:
+    """The rows of a table from the caller, who is told if it seems to hold something else."""
+    checked = check_features(X)
+    columns = column_names(X)
+    warn_unless_features(checked, columns)
+    warn_of_row_numbers(checked, columns)
+    if copy:
+        checked = stoppable(checked.copy, checked.size)
+    return Features(checked, rounding=rounding_of(X), **settings)
 
 
-def _evened(W: Weights, space: Space, near: Near) -> Weights:
-    """W, with equal weights where only single precision made them differ.
+def neighbours(points: Points, names: Any = None) -> Neighbours:
+    """The neighbours of each distinct row. Hubs are left out, and noted in `points`."""
+    k = int(points.n_neighbors)
+    n_distinct = len(points.duplicates.distinct)
+    needed = n_distinct * min(k, n_distinct) * BYTES_AN_ENTRY
+    check_memory(needed, f"With n_neighbors={k}, the graph", "Pass a smaller n_neighbors.")
+    near = points.nearest()
+    for _ in range(HUB_ROUNDS):
+        found = find_hubs(near, points.candidates(), k)
+        if not len(found):
+            break
+        points.hubs = np.append(points.hubs, found)
+        vars(points).pop("index", None)
+        near = points.nearest()
+    if len(points.hubs):
+        _warn_of_hubs(points, names)
+    return near
 
-    The solvers' own tolerance covers what double precision does.
-    """
-    if not space.precision.single or space.precision.short:
-        return W
-    typical = neighbourhood_radius(near, _MEDIAN)
-    exponents = 1 - np.log(W.data)  # whose relative error is a few times that of a distance
-    equal = equalised(exponents, _EXPONENT_ERROR * space.slack(typical) / typical)
-    if equal is not exponents:
-        W.data = np.exp(1 - equal)
-    return W
+
+def _warn_of_hubs(points: Points, names: Any) -> None:
+    rows = np.flatnonzero(np.isin(points.duplicates.first, points.hubs))
+    remedy = "Drop them if they are empty or meaningless."
+    if isinstance(points, Features) and not points.cosine:
+        remedy = 'For text and other data in which only direction counts, use metric="cosine".'
+    warn(
+        f"{len(rows)} rows are hubs, among the nearest to a great many others, as empty rows "
+        f"are: {listed(rows if names is None else names[rows])}. A graph of nearest "
+        f"neighbours avoids them, but their own labels are doubtful. {remedy}"
+    )
 
 
-def knn(space: Space, k: int, near: Near, hubs: Array) -> Weights:
-    """The weights of `knn_graph`, from the neighbours among the candidates."""
-    n = space.n
-    rows = space.candidates(hubs)
-    W = _placed(near.weights(), rows, rows, n)
-    if len(hubs):
-        near_hubs = space.nearest(k, hubs, space.rows(hubs))
-        W = W + _placed(near_hubs.weights(), hubs, rows, n)
-    first = space.copies.first
-    copies = np.flatnonzero(first != np.arange(n)).astype(np.int32)
+def _knn(points: Points, near: Neighbours, **_: Any) -> Weights:
+    W = near.W
+    if len(points.hubs):  # which have neighbours too
+        of_hubs = points.nearest(points.rows(points.hubs)).W.tocoo()
+        W = W + sparse.csr_array((of_hubs.data, (points.hubs[of_hubs.row], of_hubs.col)), W.shape)
+    first = points.duplicates.first
+    copies = np.flatnonzero(first != np.arange(len(first))).astype(np.int32)
     if len(copies):
-        originals = first[copies]
         # Light, so that many copies do not hold back what spreads through their point.
-        share = 2 / np.bincount(originals)[originals]
-        W = W + sparse.csr_array((share, (copies, originals)), shape=(n, n))
+        share = 2 / np.bincount(first[copies])[first[copies]]
+        W = W + sparse.csr_array((share, (copies, first[copies])), W.shape)
     W = W + W.T
     W.data /= 2
     return W
 
 
-def _placed(W: Weights, rows: Array, columns: Array, n: int) -> Weights:
-    """An n x n matrix that has W in these rows and columns."""
-    lengths = np.zeros(n + 1, W.indptr.dtype)
-    lengths[rows + 1] = np.diff(W.indptr)
-    starts = lengths.cumsum(dtype=lengths.dtype)
-    W = W[rows.argsort()]
-    W = sparse.csr_array((W.data, columns[W.indices], starts), shape=(n, n))
-    W.sort_indices()
-    return W
+def _gaussian(points: Points, near: Any, sigma: float | None, **_: Any) -> Weights:
+    width = sigma or near.typical_radius(0.5) / 2
+    return _within(points, np.inf, lambda d: np.exp(-((d / width) ** 2) / 2))
 
 
-def gaussian(space: Space, sigma: float) -> Weights:
-    refuse_if_too_dense(space)
-    return _within(space, np.inf, lambda d: np.exp(-((d / sigma) ** 2) / 2))
+def _epsilon(points: Points, near: Any, radius: float | None, **_: Any) -> Weights:
+    radius = radius or near.typical_radius(NEARLY_ALL)
+    return _within(points, max(radius * REACH, radius + points.slack(radius)), np.ones_like)
 
 
-def epsilon(space: Space, radius: float) -> Weights:
-    reach = max(radius * _REACH, radius + space.slack(radius))
-    needed = space.count_within(reach) * BYTES_AN_ENTRY
-    memory.check_memory(needed, f"With radius={radius:g}, the graph", _LOWER_RADIUS)
-    return _within(space, reach, np.ones_like)
+# Each kind of graph is a function of the points, their `neighbours`, and the parameters it names.
+AFFINITIES: dict[str, Callable[..., Weights]] = {
+    "knn": _knn,
+    "gaussian": _gaussian,
+    "epsilon": _epsilon,
+}
 
 
-def neighbourhood_radius(near: Near, quantile: float) -> float:
-    """A quantile of the distance from a point to the last of its neighbours."""
-    reach = near.radius
-    return float(np.quantile(reach[reach > 0], quantile)) if reach.any() else 1.0
+def check_pairs_fit(points: Points, reach: float) -> None:
+    """Refuse to join all pairs within this distance, if their edges cannot fit in memory."""
+    needed = points.count_within(reach) * BYTES_AN_ENTRY
+    if reach == np.inf:
+        check_memory(needed, 'With affinity="gaussian", the graph', f"Use {USE_KNN}.")
+    else:
+        check_memory(needed, f"With radius={reach:g}, the graph", f"Lower it, or use {USE_KNN}.")
 
 
-def _within(space: Space, reach: float, weight: Callable[[Array], Array]) -> Weights:
-    parts = [
-        (rows.astype(np.int32), columns.astype(np.int32), weight(distances))
-        for rows, columns, distances in space.within(reach)
-    ]
-    if not parts:
-        return sparse.csr_array((space.n, space.n))
-    rows, columns, weights = map(np.concatenate, zip(*parts, strict=True))
-    del parts
-    W = sparse.csr_array((weights, (rows, columns)), shape=(space.n, space.n))
+def _within(points: Points, reach: float, weight: Callable[[Array], Array]) -> Weights:
+    check_pairs_fit(points, reach)
+    parts = [(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))]
+    for x, y, distance in points.within(reach):
+        parts.append((x.astype(np.int32), y.astype(np.int32), weight(distance)))
+    x, y, weights = map(np.concatenate, zip(*parts, strict=True))
+    del parts  # as large as the graph
+    W = sparse.csr_array((weights, (x, y)), shape=(len(points),) * 2)
     return W.maximum(W.T)
-
-
-def refuse_if_too_dense(space: Space) -> None:
-    needed = space.count_within(np.inf) * BYTES_AN_ENTRY
-    memory.check_memory(needed, 'With affinity="gaussian", the graph joins all pairs and', _USE_KNN)

@@ -13,8 +13,9 @@ import pandas as pd
 
 from .._validation import check_choice, listed, warn
 from .._validation.mistakes import check_room
+from ..extensions._evidence import as_scaled
 from ..extensions.trust import TrustWarning
-from ..graphs import Graph, as_scaled
+from ..graphs import Graph
 from ..progress import begin, shown
 from . import _columns, _edges, _edits, _marks, _record, _round, _settings, _sheet, _typos
 from ._columns import Column

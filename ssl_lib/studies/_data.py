@@ -12,7 +12,8 @@ from sklearn.preprocessing import scale
 from .._types import Array, Weights
 from ..datasets import load_mnist, make_half_moons
 from ..graphs import epsilon_graph, gaussian_graph, knn_graph
-from ..graphs._neighbors import Index, Near
+from ..graphs._neighbors import weighted
+from ..graphs._searches import exact_search
 
 TRIPLES = ["".join(triple) for triple in combinations("0123456789", 3)]
 MNIST_IMAGES = 70_000
@@ -111,12 +112,11 @@ def _nearest_by_class() -> tuple[Array, Array]:
     distance = np.empty(shape)
     index = np.empty(shape, np.int64)
     for digit in range(10):
-        own = truth == digit
-        members = np.flatnonzero(own)
-        # Without queries, the search leaves each image out of its own neighbours.
-        for rows, queries in ((own, None), (~own, X[~own])):
-            distance[rows, digit], found = Index(X[own]).nearest(NEIGHBOURS, queries)[:2]
-            index[rows, digit] = members[found]
+        members = np.flatnonzero(truth == digit)
+        nearest, found = exact_search(X[members])(X, NEIGHBOURS + 1)
+        is_own = (truth == digit)[:, None]  # such an image finds itself first
+        distance[:, digit] = np.where(is_own, nearest[:, 1:], nearest[:, :-1])
+        index[:, digit] = members[np.where(is_own, found[:, 1:], found[:, :-1])]
     return distance, index
 
 
@@ -133,5 +133,6 @@ def triple_graph(case: str) -> tuple[Weights, Array]:
     distance = np.take_along_axis(distance, nearest, axis=1)
     index = np.take_along_axis(index, nearest, axis=1)
     neighbours = np.searchsorted(keep, index)  # numbered among the kept images
-    W = Near(distance, neighbours, len(keep)).weights()
+    pairs = np.arange(len(keep)).repeat(NEIGHBOURS), neighbours.ravel(), distance.ravel()
+    W = weighted([pairs], NEIGHBOURS, (len(keep), len(keep))).W
     return (W + W.T) / 2, np.searchsorted(digits, truth[keep])

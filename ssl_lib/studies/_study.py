@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from tqdm import tqdm
@@ -79,7 +78,9 @@ def runner(methods: Mapping[str, GraphLearner], further: Columns | None = None) 
 
 def with_columns(rows: pd.DataFrame, graph: Graph, truth: Array, columns: Columns) -> pd.DataFrame:
     """The rows, each with the `columns` for its draw of the labels."""
-    W, nodes, _ = graph.reached(np.ones(len(graph), bool))
+    layout = graph.layout(truth)
+    W = layout.W
+    nodes = layout.row_of_node
 
     def one_row(labels_per_class: int, trial: int) -> dict[str, float]:
         y = draw_labels(truth, labels_per_class, trial)

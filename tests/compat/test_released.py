@@ -1,16 +1,18 @@
 """What the releases stored still opens.
 
-The files in released/ were written by commit d1bc592, and those in released/cdd292e by that one.
+The files in released/ were written by commit d1bc592, and those in its folders by theirs.
 weights.npz holds the very bits on which the former's estimators were fitted.
 """
 
 import gzip
+import io
 import pickle
 import subprocess
 import sys
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 from scipy import sparse
 from sklearn.base import clone
 from support import ROOT, moved
@@ -19,34 +21,24 @@ from ssl_lib import AutoLearning
 from ssl_lib.datasets import make_half_moons
 from ssl_lib.experiments import draw_labels
 
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::sklearn.exceptions.InconsistentVersionWarning",
+    "ignore:.*(no label in their|equal to others|no neighbour with|varies over)",
+)
 FOLDER = ROOT / "tests" / "released"
 SECOND = FOLDER / "cdd292e"
+THIRD = pickle.loads(gzip.decompress((FOLDER / "567d06d" / "estimators.pickle.gz").read_bytes()))
 X, MOON = make_half_moons(3, 12)
 
 
-def test_importing_the_package_gives_the_modules_that_it_gave():
-    modules = """active auto balanced baselines calculus confidence estimators graphs guesses
-        penalization projection segregation stopping"""
-    code = f"import ssl_lib; [getattr(ssl_lib, name) for name in {modules.split()}]"
-    subprocess.run([sys.executable, "-c", code], check=True, cwd=ROOT)
-
-
-def test_a_moved_module_is_the_same_module():
-    import ssl_lib.plots.style
-
-    import ssl_lib.book.plots.style
-
-    assert ssl_lib.plots is ssl_lib.book.plots
-    assert ssl_lib.plots.style is ssl_lib.book.plots.style
-
-
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 def test_pickled_estimators_predict_and_fit_again():
     models = pickle.loads((FOLDER / "estimators.pickle").read_bytes())
     assert len(models) == 10
     for model in models:
         data = sparse.load_npz(FOLDER / "weights.npz") if model.affinity == "precomputed" else X
         assert (model.predict(data) == model.transduction_).all()
+        with pytest.raises(ValueError, match="Fit it again"):
+            model.suggest()
         new = data[:5] * 1.01  # which is linked, not recognised
         again = clone(model)
         if getattr(model, "stop", None) == "auto":  # which has since gained a candidate
@@ -59,7 +51,6 @@ def test_pickled_estimators_predict_and_fit_again():
             assert (old.to_frame().label == old.label_distributions_.argmax(axis=1)).all()
 
 
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 @pytest.mark.parametrize("name", ["dense", "cosine", "weights", "distances", "edges"])
 def test_an_estimator_of_the_second_release_answers_as_it_did(name):
     stored = pickle.loads(gzip.decompress((SECOND / "estimators.pickle.gz").read_bytes()))[name]
@@ -80,3 +71,50 @@ def test_an_estimator_of_the_second_release_answers_as_it_did(name):
         again.fit(model.graph_, table.label.where(table.given, -1).to_numpy())
         np.testing.assert_allclose(again.scores_, model.scores_, atol=1e-8)
         assert not table.given[model.suggest(3)].any()
+
+
+@pytest.mark.parametrize("name", sorted(set(THIRD) - {"unfitted"}))
+def test_an_estimator_of_the_third_release_answers_as_it_did(name):
+    if name == "approximate":
+        pytest.importorskip("faiss")
+    stored = THIRD[name]
+    first = pickle.loads(stored["model"])
+    for model in (first, pickle.loads(pickle.dumps(first))):
+        assert (model.transduction_ == stored["labels"]).all()
+        assert (model.predict(stored["new"]) == stored["predicted"]).all()
+        assert_allclose(model.scores_, stored["scores"])
+        assert_allclose(model.graph_.weights.toarray(), stored["weights"].toarray())
+        assert_allclose(model.predict_proba(stored["new"]), stored["probabilities"], atol=1e-4)
+        assert_allclose(model.label_distributions_, stored["distributions"], atol=1e-4)
+        if stored["rows"] is not None:
+            assert (model.predict(stored["rows"]) == stored["labels"]).all()
+        if "suspects" in stored:
+            assert model.suspects().index.tolist() == stored["suspects"]
+        table = model.to_frame()
+        model.fit(model.graph_, table.label[table.given].to_dict())
+        assert np.mean(model.transduction_ == stored["labels"]) > 0.8
+
+
+def test_an_unfitted_estimator_keeps_its_parameters():
+    model = pickle.loads(THIRD["unfitted"]["model"])
+    assert (model.stop, model.n_neighbors) == (7, 4)
+
+
+@pytest.mark.parametrize("name", ["unscaled table", "repeated rows"])
+def test_an_old_pickle_opens_before_anything_is_imported(name):
+    code = "import pickle, sys; print(len(pickle.loads(sys.stdin.buffer.read()).transduction_))"
+    printed = subprocess.check_output([sys.executable, "-c", code], input=THIRD[name]["model"])
+    assert int(printed) == len(THIRD[name]["labels"])
+
+
+@pytest.mark.parametrize("name", ["unscaled table", "weights", "distances", "repeated rows"])
+def test_a_new_pickle_names_only_the_estimator_and_the_graph(name):
+    class Reader(pickle.Unpickler):
+        def find_class(self, module, name):
+            if module.startswith("ssl_lib"):
+                ours.add(name)
+            return super().find_class(module, name)
+
+    ours = set()
+    model = Reader(io.BytesIO(pickle.dumps(pickle.loads(THIRD[name]["model"])))).load()
+    assert ours == {type(model).__name__, "Graph"}

@@ -95,7 +95,7 @@ def test_the_runner_up_of_a_wrong_label_is_mostly_the_truth(fitted):
 def test_new_rows_get_the_vote_that_the_dense_scores_give(fitted):
     model, X, _, _ = fitted
     dense = pickle.loads(pickle.dumps(model))
-    dense._keep_scores(dense.scores_)
+    dense.scores_, dense._segregated = model.scores_, None
     assert (model.predict(X + 0.2) == dense.predict(X + 0.2)).all()
     assert (model.predict_proba(X + 0.2).argmax(axis=1) == model.predict(X + 0.2)).all()
 

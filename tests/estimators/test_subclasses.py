@@ -5,14 +5,12 @@ import re
 import shutil
 import subprocess
 import sys
-from dataclasses import dataclass
 
 import numpy as np
 import pytest
-from sklearn.base import clone
 from support import ESTIMATORS, ROOT
 
-from ssl_lib import FunctionLearning, LaplaceLearning, baselines
+from ssl_lib import FunctionLearning, baselines
 from ssl_lib.estimators import GraphLearner
 
 USE = """
@@ -35,45 +33,9 @@ def test_the_guides_estimator_takes_one_file_and_an_export(tmp_path):
         shutil.copytree(ROOT / name, tmp_path / name)
     folder = tmp_path / "ssl_lib" / "estimators"
     (folder / "_restart.py").write_text(re.search(r"```python\n(.*?)```", guide, re.S)[1], "utf-8")
-    with (folder / "__init__.py").open("a") as exports:
-        exports.write('from ._restart import RestartLearning\n__all__ += ["RestartLearning"]\n')
+    with (folder / "__init__.pyi").open("a") as exports:
+        exports.write("from ._restart import RestartLearning as RestartLearning\n")
     subprocess.run([sys.executable, "-c", USE], cwd=tmp_path.resolve(), check=True)
-
-
-def test_a_subclass_that_forgets_the_decorator_keeps_its_parameters(moons):
-    class Stepped(GraphLearner):
-        steps: int = 3
-        tol: float = 0.5
-
-        def _solve(self, W, y):
-            return baselines.laplace_steps(W, y, self.steps)
-
-    class Child(Stepped):
-        extra: int = 1
-
-    X, _, _, y = moons
-    model = clone(Child(steps=7, extra=2, n_neighbors=9))
-    assert (model.steps, model.extra, model.n_neighbors, model.tol) == (7, 2, 9, 0.5)
-    assert model.fit(X, y).n_iter_ == 7
-
-
-def test_a_subclass_keeps_the_signature_that_it_chose():
-    class ByHand(LaplaceLearning):
-        size: int = 1
-
-        def __init__(self, size=2):
-            super().__init__(n_neighbors=5 * size)
-            self.size = size
-
-    class Child(ByHand):
-        note: str = "no parameter"
-
-    @dataclass
-    class Positional(LaplaceLearning):
-        size: int = 1
-
-    assert ByHand(3).n_neighbors == Child(3).n_neighbors == 15
-    assert Positional(3).size == 3
 
 
 @pytest.mark.parametrize(
@@ -92,6 +54,6 @@ def test_bad_scores_of_a_subclass_are_refused(spoil, message, moons):
 
 @pytest.mark.parametrize("Method", [*ESTIMATORS, FunctionLearning])
 def test_the_docstring_describes_every_parameter_once(Method):
-    section = re.search(r"Parameters\n-+\n(.*?)(\n\w+\n-{4,}|\Z)", Method.__doc__, re.S)[1]
-    described = re.findall(r"^(\w+) : ", section, re.M)
+    sections = re.findall(r"Parameters\n-+\n(.*?)(?=\n[\w ]+\n-{4,}|\Z)", Method.__doc__, re.S)
+    described = re.findall(r"^(\w+) : ", "\n".join(sections), re.M)
     assert sorted(described) == sorted(inspect.signature(Method).parameters)

@@ -137,9 +137,6 @@ def test_bad_requests(moons):
     for n in (-1, 2.5, "3", None):
         with pytest.raises(ValueError, match="n="):
             model.suggest(n)
-    del model.graph_  # as in a pickle of the first release
-    with pytest.raises(ValueError, match="Fit it again"):
-        model.suggest(1)
 
 
 @pytest.mark.parametrize("seed", range(3))

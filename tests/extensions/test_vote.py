@@ -15,7 +15,8 @@ from ssl_lib import AutoLearning, Graph
 from ssl_lib.datasets import make_half_moons
 from ssl_lib.experiments import accuracy, draw_labels, run_trials
 from ssl_lib.extensions import _classifiers, vote
-from ssl_lib.graphs import Features, evidence_of
+from ssl_lib.extensions._evidence import evidence_of
+from ssl_lib.extensions._features import ScaledFeatures
 
 BOTH = {"vote": AutoLearning(), "alone": AutoLearning(use_features=False)}
 
@@ -71,7 +72,7 @@ def test_smoothed_rows_are_averaged_twice_with_their_neighbours():
     X = np.random.default_rng(0).normal(size=(6, 2))
     ring = Graph.from_edges([(x, (x + 1) % 6) for x in range(6)])
     walk = vote._lazy_walk(ring.layout(np.array([0, -1, -1, 1, -1, -1]), whole=True))
-    features = Features.of(X, cosine=False)
+    features = ScaledFeatures.of(X, cosine=False)
     expected = features[:]
     for _ in range(2):
         expected = (expected + np.roll(expected, 1, axis=0) + np.roll(expected, -1, axis=0)) / 3
@@ -130,9 +131,9 @@ def test_a_table_in_its_own_units_gets_the_labels_of_a_scaled_one(load):
 
 
 def test_pixels_and_rare_categories_are_not_blown_up():
-    assert not Features.of(load_digits().data, cosine=False).swamped
+    assert not ScaledFeatures.of(load_digits().data, cosine=False).swamped
     X = np.column_stack([np.linspace(0, 1000, 100), np.arange(100) == 0, np.ones(100)])
-    scaled = Features.of(X, cosine=False)[:]
+    scaled = ScaledFeatures.of(X, cosine=False)[:]
     assert_allclose(scaled[:, 0].std(), 1)
     assert_allclose(np.ptp(scaled[:, 1:], axis=0), [2, 0])
 

@@ -12,8 +12,8 @@ from ssl_lib import AutoLearning, Graph, PoissonLearning
 from ssl_lib._numerics import threads
 from ssl_lib.datasets import load_definitions
 from ssl_lib.experiments import accuracy, draw_labels
-from ssl_lib.graphs import _approximate, evidence_of
-from ssl_lib.graphs._kernels import measure
+from ssl_lib.extensions._evidence import evidence_of
+from ssl_lib.graphs import _hnsw
 from ssl_lib.labelling import _round, label_file
 
 faiss = pytest.importorskip("faiss")
@@ -34,7 +34,7 @@ def share_found(graph, exact):
 def test_it_finds_most_edges_and_says_how_many(metric):
     exact = Graph.from_features(X, metric=metric)
     graph = approximate(metric=metric)
-    recall = graph.links.points.recall
+    recall = graph.source.recall
     assert 0.9 < share_found(graph, exact) == pytest.approx(recall, abs=0.03)
     assert repr(exact).endswith("; exact search")
     assert f"approximate search, which found {recall:.0%}" in repr(graph)
@@ -59,8 +59,7 @@ def test_a_pickled_model_links_new_rows_alike_and_knows_its_own():
     np.testing.assert_allclose(copy.predict_proba(X[:100]), model.predict_proba(X[:100]))
     exact = PoissonLearning(metric="cosine").fit(X[100:], Y[100:])
     assert np.mean(copy.predict(X[:100]) == exact.predict(X[:100])) > 0.9
-    _, same = copy.graph_.links(X[101:])
-    assert same.tolist() == list(range(1, len(X) - 100))
+    np.testing.assert_allclose(copy.predict_proba(X[101:]), model.label_distributions_[1:])
 
 
 @pytest.mark.parametrize("n", [1, 2, 11, 40])
@@ -78,8 +77,8 @@ def test_bytes_ties_copies_and_empty_rows():
 
 
 def test_a_poor_search_is_warned_of(monkeypatch):
-    monkeypatch.setattr(_approximate, "LINKS", 2)
-    monkeypatch.setattr(_approximate, "EFFORTS", (1,))
+    monkeypatch.setattr(_hnsw, "LINKS", 2)
+    monkeypatch.setattr(_hnsw, "EFFORTS", (1,))
     with pytest.warns(UserWarning, match='found only .* search="exact"'):
         graph = approximate()
     assert np.diff(graph.weights.indptr).min() >= 10
@@ -87,7 +86,7 @@ def test_a_poor_search_is_warned_of(monkeypatch):
 
 def test_auto_is_exact_while_that_is_quick(monkeypatch):
     assert "exact" in repr(Graph.from_features(X, search="auto"))
-    monkeypatch.setattr(_approximate, "QUICK", 1000)
+    monkeypatch.setattr(_hnsw, "QUICK", 1000)
     assert "approximate" in repr(Graph.from_features(X, search="auto"))
     assert "exact" in repr(approximate(X[:, :5]))
 
@@ -96,7 +95,7 @@ def test_without_faiss(monkeypatch):
     monkeypatch.setitem(sys.modules, "faiss", None)
     with pytest.raises(ImportError, match="pip install"):
         approximate()
-    monkeypatch.setattr(_approximate, "QUICK", 1000)
+    monkeypatch.setattr(_hnsw, "QUICK", 1000)
     with pytest.warns(UserWarning, match="exact, and slow"):
         assert "exact" in repr(Graph.from_features(X, search="auto"))
 
@@ -118,7 +117,7 @@ def test_a_second_graph_is_searched_in_the_same_way(monkeypatch):
 
 
 def test_the_command_turns_to_it_on_many_rows(monkeypatch, tmp_path):
-    monkeypatch.setattr(_approximate, "QUICK", 1000)
+    monkeypatch.setattr(_hnsw, "QUICK", 1000)
     graphs = []
     play = _round.play
     monkeypatch.setattr(_round, "play", lambda g, *rest: graphs.append(g) or play(g, *rest))
@@ -141,7 +140,7 @@ def test_a_forked_child_can_search_after_its_parent(monkeypatch):
 
 
 def test_the_kernel_measures_each_point_once():
-    found = measure(X[:1], X, np.array([[-1, 3, 3, 7]]))[0]
+    found = _hnsw.measure(X[:1], X, np.array([[-1, 3, 3, 7]]))[0]
     squares = np.square(X[[3, 7]].astype(float) - X[0]).sum(axis=1)
     np.testing.assert_allclose(found, [np.inf, squares[0], np.inf, squares[1]])
 
@@ -149,7 +148,7 @@ def test_the_kernel_measures_each_point_once():
 def test_a_search_that_is_caught_in_a_small_part_is_done_exactly(monkeypatch):
     exact = Graph.from_features(X[:500])
     monkeypatch.setattr(
-        _approximate.ApproximateSearch,
+        _hnsw.ApproximateSearch,
         "_around",
         lambda self, rows, width: np.full((len(rows), width), -1),
     )
@@ -157,7 +156,7 @@ def test_a_search_that_is_caught_in_a_small_part_is_done_exactly(monkeypatch):
 
 
 def test_a_row_that_is_filed_in_the_wrong_place_still_finds_its_neighbours():
-    search = _approximate.ApproximateSearch(X)
+    search = _hnsw.ApproximateSearch(X)
     lost = np.arange(0, len(X), 40)
     hnsw = search.index.hnsw
     links = faiss.vector_to_array(hnsw.neighbors)

@@ -1,6 +1,7 @@
 """`Graph`: its three sources, its metrics, and its use in place of X."""
 
 import pickle
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -16,9 +17,9 @@ from sklearn.pipeline import make_pipeline
 from support import ESTIMATORS
 
 from ssl_lib import Graph, LaplaceLearning, PoissonLearning, SegregationLearning
-from ssl_lib._numerics import multigrid
+from ssl_lib._numerics import linear, multigrid
 from ssl_lib.experiments import run_trials
-from ssl_lib.graphs import knn_graph
+from ssl_lib.graphs import _searches, _weights, knn_graph
 
 AFFINITIES = ["knn", "gaussian", "epsilon"]
 EDGES = [("ant", "bee", 2), ("bee", "cat", 1), ("dog", "cat", 3), ("eel", "fox", 1)]
@@ -42,10 +43,12 @@ def test_a_graph_gives_what_its_features_and_weights_give(Method, moons):
 
 def test_nothing_about_the_graph_is_worked_out_twice(moons, monkeypatch):
     X, _, _, y = moons
+    monkeypatch.setattr(linear, "SMALL_NODES", 0)
     model = PoissonLearning().fit(Graph.from_features(X), y)
+    monkeypatch.setattr(_searches.TreeSearch, "__init__", None)
     sizes, thinned = [], multigrid._coarsened
     monkeypatch.setattr(
-        multigrid, "_coarsened", lambda a, b: sizes.append(len(a.leak)) or thinned(a, b)
+        multigrid, "_coarsened", lambda a, b: sizes.append(len(a.shift)) or thinned(a, b)
     )
     for Method in (PoissonLearning, LaplaceLearning, SegregationLearning):
         Method().fit(model.graph_, y[::-1]).predict(X[:1] + 0.1)
@@ -73,9 +76,9 @@ def test_it_cannot_be_changed(moons):
     assert_array_equal(model.predict_proba(X + 0.01), before)
     for copy in (graph, pickle.loads(pickle.dumps(graph))):
         with pytest.raises(AttributeError):
-            copy.links = None
+            copy.names = None
         with pytest.raises(ValueError, match="read-only"):
-            copy.reached(np.ones(len(X), bool)).W.data[0] = 1
+            copy.layout(y).W.data[0] = 1
     with pytest.raises(TypeError, match="from_features"):
         Graph(X)
 
@@ -206,3 +209,23 @@ def test_trials_take_a_graph_weights_or_features_and_share_a_file(moons, tmp_pat
     assert not hasattr(methods["poisson"], "graph_")
     with pytest.raises(ValueError, match="differ in n_neighbors"):
         run_trials(X, truth, methods | {"laplace": LaplaceLearning()}, 2, 1)
+
+
+def test_a_new_leaf_takes_its_neighbours_class_and_not_that_of_a_labelled_leaf():
+    graph = Graph.from_edges([(0, 1), (1, 2), (1, 3), (2, 3), (3, 4)])
+    model = LaplaceLearning().fit(graph, {0: "odd", 2: "usual", 3: "usual"})
+    assert model.predict(graph.weights[[0]]).tolist() == ["usual"]
+    assert_array_equal(model.predict(graph.weights), model.transduction_)
+
+
+def test_a_new_kind_of_graph_is_one_function_and_one_entry(moons, monkeypatch):
+    monkeypatch.setitem(_weights.AFFINITIES, "mutual", lambda _, near, **__: near.W * near.W.T)
+    X, W, _, _ = moons
+    assert 0 < LaplaceLearning(affinity="mutual").build_graph(X).weights.nnz < W.nnz
+
+
+def test_knn_graph_does_not_keep_its_points_alive():
+    X = np.random.default_rng(0).random((50, 3), np.float32)
+    W, points = knn_graph(X), weakref.ref(X)
+    del X
+    assert W.nnz and points() is None

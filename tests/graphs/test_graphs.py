@@ -5,7 +5,6 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from ssl_lib.graphs import epsilon_graph, gaussian_graph, knn_graph
-from ssl_lib.graphs._neighbors import Index
 
 
 def plain_knn_graph(X, k):
@@ -47,7 +46,6 @@ def test_wide_sparse_features_equal_dense_ones():
     X = sparse.random_array((120, 40_000), density=0.002, rng=0, format="csr")
     assert abs(knn_graph(X) - knn_graph(X.toarray())).max() < 1e-12
     assert abs(gaussian_graph(X, 3) - gaussian_graph(X.toarray(), 3)).max() < 1e-12
-    assert Index(X).nearest(1, X[:5].toarray())[0].tolist() == [[0]] * 5
 
 
 def test_gaussian_and_epsilon_graphs_equal_their_formulas():

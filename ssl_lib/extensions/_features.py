@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from scipy import sparse
 
-from .._input.precision import precision_of, row_blocks
 from .._types import Array
-from ._spaces import directions
+from ..graphs._searches import row_blocks
+from ..graphs._sources import directions, rounding_of
 
 SWAMPING = 5  # times the spread of a narrow column: a wider one hides it in every distance
 NARROW = 0.25  # the quantile of the columns' spreads that counts as narrow
@@ -32,7 +32,7 @@ class Scaling(NamedTuple):
         return (X - np.asarray(self.centre)) / np.asarray(self.unit)
 
 
-class Features:
+class ScaledFeatures:
     """The rows of X, scaled only as they are read, so that X is never copied whole.
 
     If the widest column would swamp the narrow ones, as in a table of mixed units, the columns are
@@ -72,7 +72,7 @@ class _Columns:
         self.low = X.min(axis=0).astype(float)
         self.high = X.max(axis=0).astype(float)
         self.span = self.high - self.low
-        rounding = precision_of(X).error * np.maximum(abs(self.low), abs(self.high))
+        rounding = rounding_of(X) * np.maximum(abs(self.low), abs(self.high))
         self.varies = self.span > rounding
         self.mean = X.mean(axis=0, dtype=float)
 

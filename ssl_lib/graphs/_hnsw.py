@@ -20,15 +20,10 @@ import numpy as np
 from scipy import sparse
 
 from .. import progress
-from .._input.precision import row_blocks
-from .._numerics import threads
+from .._numerics import kernel, threads
 from .._types import Array
 from .._validation import warn
-from ._copies import signed_salt
-from ._kernels import measure
-from ._neighbors import Index
-from ._searches import TREE_DIMENSIONS, PrunedSearch
-from ._spaces import Points, Space
+from ._searches import TREE_DIMENSIONS, PrunedSearch, squared_distance
 
 QUICK = 50_000  # rows, up to which the exact search takes about as long as a few fits
 INSTALL = 'pip install ".[approximate]" in a clone, or pip install faiss-cpu'
@@ -39,14 +34,12 @@ BUILD_EFFORT = 24  # its efConstruction
 EFFORTS = (1.5, 3, 6, 12, 24)  # its efSearch, in multiples of the neighbours that are wanted
 BESIDE = 16  # rows on either side, among which a second start is chosen
 NEW_ROW_EFFORT = 4  # times that, for a row that must first find its region
-SAME = 1e-10  # a squared distance, over the squared length, at which a query is a row of X
 
 # The check against the exact search.
 SAMPLE = 500  # rows
 SAMPLE_NEIGHBOURS = 10
 ENOUGH = 0.92  # of those neighbours
 LEAST_GAIN = 0.01  # in that share, for which the effort is doubled
-TOO_FEW = 0.85
 
 QUERY_BLOCK = 1024
 
@@ -111,11 +104,11 @@ class ApproximateSearch(PrunedSearch):
                 break
         return chosen
 
-    def __call__(self, Q: Array, count: int) -> tuple[Array, Array]:
-        return self.search(Q, self._twins(Q), count, self.effort)
+    def __call__(self, Q: Array, count: int, selves: Any = None) -> tuple[Array, Array]:
+        return self.search(Q, selves, count, self.effort)
 
-    def search(self, Q: Array, twins: Array, count: int, effort: float) -> tuple[Array, Array]:
-        """As a call, for queries that equal the rows `twins` of X, or else have the twin -1."""
+    def search(self, Q: Array, selves: Any, count: int, effort: float) -> tuple[Array, Array]:
+        """As a call, with this effort."""
         width = ceil(effort * count)
 
         def scan(first: int) -> tuple[Array, Array]:
@@ -123,7 +116,8 @@ class ApproximateSearch(PrunedSearch):
             block = slice(first, first + QUERY_BLOCK)
             queries = Q[block]
             with _on_threads(1):  # the blocks themselves are side by side
-                points = np.sort(self._proposed(queries, twins[block], width), axis=1)
+                points = self._proposed(queries, None if selves is None else selves[block], width)
+            points.sort(axis=1)
             squares = measure(queries, self.X, points)
             nearest = squares.argsort(axis=1, kind="stable")[:, :count]
             progress.advance(len(queries))
@@ -143,17 +137,14 @@ class ApproximateSearch(PrunedSearch):
     def _exact(self) -> PrunedSearch:
         return PrunedSearch(self.X)
 
-    def _proposed(self, Q: Array, twin: Array, width: int) -> Array:
+    def _proposed(self, Q: Array, selves: Array | None, width: int) -> Array:
         """For each query, so many rows of X that seem near, or -1 where there is none."""
-        new = twin < 0
-        places = np.empty((len(Q), width), np.int64)
-        if new.any():
+        if selves is None:
             settings = _faiss().SearchParametersHNSW(efSearch=NEW_ROW_EFFORT * width)
-            sketch, _ = self._sketch(Q[new])
-            _, places[new] = self.index.search(sketch, width, params=settings)
-        if not new.all():
-            places[~new] = self._around(twin[~new], width)
-        return np.column_stack([twin, np.where(places < 0, -1, self.order[places])])
+            _, places = self.index.search(self._sketch(Q)[0], width, params=settings)
+        else:
+            places = np.column_stack([self.place[selves], self._around(selves, width)])
+        return np.where(places < 0, -1, self.order[places])
 
     def _around(self, rows: Array, width: int) -> Array:
         """Search from each row's own node, which is quicker and surer than from HNSW's top.
@@ -176,79 +167,31 @@ class ApproximateSearch(PrunedSearch):
         self.index.search_level_0(len(rows), faiss.swig_ptr(sketch), width, *arrays, 2, 1, settings)
         return places
 
-    @cached_property
-    def _along_a_line(self) -> tuple[Array, Array]:
-        keys = _keys(self.X)
-        by_key = keys.argsort(kind="stable")
-        return by_key, keys[by_key]
 
-    def _twins(self, Q: Array) -> Array:
-        """For each query, the row of X that equals it to rounding, or -1."""
-        by_key, keys = self._along_a_line
-        above = np.searchsorted(keys, _keys(Q))
-        beside = np.column_stack([above - 1, above]).clip(0, len(self.X) - 1)
-        rows = np.sort(by_key[beside], axis=1)
-        squares = measure(Q, self.X, rows)
-        is_equal = squares.min(axis=1) <= SAME * np.einsum("xi,xi->x", Q, Q, dtype=float)
-        return np.where(is_equal, rows[np.arange(len(Q)), squares.argmin(axis=1)], -1)
+@kernel
+def measure(Q: Array, X: Array, points: Array) -> Array:
+    """The squared distance from each query to each of its `points`, which are rows of X.
 
-
-def _keys(X: Array) -> Array:
-    """Each row's place along a fixed direction."""
-    direction = signed_salt(X.shape[1])
-    return np.concatenate([np.einsum("xi,i", X[part], direction) for part in row_blocks(X, len(X))])
+    It is infinite for a -1 at the start of the list, and for a point that repeats the one before.
+    """
+    squares = np.full(points.shape, np.inf)
+    for query in range(len(Q)):
+        previous = -1
+        for j in range(points.shape[1]):
+            if points[query, j] != previous:
+                previous = points[query, j]
+                squares[query, j] = squared_distance(Q[query], X[previous])
+    return squares
 
 
-class ApproximateIndex(Index):
-    def _search_for(self, X: Any) -> ApproximateSearch:
-        return ApproximateSearch(X)
-
-    def _found(self, Q: Any, selves: Array | None, width: int) -> tuple[Array, Array]:
-        if selves is None:
-            return self.search(Q, width)
-        return self.search.search(Q, selves, width, self.search.effort)
-
-
-class ApproximatePoints(Points):
-    """Points whose neighbours are sought approximately. Pickles name this class."""
-
-    index_type = ApproximateIndex
-    search = "approximate"
-    recall = 1.0
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return ApproximatePoints, (self.X, self.cosine, self.precision), {"recall": self.recall}
-
-    @property
-    def _direction_type(self) -> Any:
-        return self.precision.dtype if not self.precision.short else np.float64  # saves memory
-
-    def _indexed(self, X: Any) -> Index:
-        index: Any = super()._indexed(X)
-        self.recall = index.search.recall
-        return index
-
-    def describe_search(self) -> str:
-        return f"approximate search, which found {self.recall:.0%} of a sample's neighbours"
-
-    def doubt_search(self) -> None:
-        if self.recall < TOO_FEW:
-            warn(
-                f"The approximate search found only {self.recall:.0%} of a sample's nearest "
-                'neighbours, so the labels may be worse. Use search="exact", and look for outliers.'
-            )
-
-
-def searched(space: Space, search: str) -> Space:
-    """The space with this kind of search, unless HNSW cannot serve it or a tree is quicker."""
-    if search == "exact" or not isinstance(space, Points):
-        return space
-    if sparse.issparse(space.X) or space.X.shape[1] <= TREE_DIMENSIONS:
-        return space
-    if search == "auto" and space.n <= QUICK:
-        return space
+def chosen_search(X: Any, search: str) -> str:
+    """The search to use. It is exact where HNSW cannot serve, or where a tree is quicker."""
+    if sparse.issparse(X) or X.shape[1] <= TREE_DIMENSIONS:
+        return "exact"
+    if search == "auto" and len(X) <= QUICK:
+        return "exact"
     if search == "auto" and not find_spec("faiss"):
         warn(f"The search for neighbours is exact, and slow on so many rows, until you {INSTALL}.")
-        return space
+        return "exact"
     _faiss()  # fail before any work
-    return ApproximatePoints(space.X, space.cosine, space.precision)
+    return "approximate"

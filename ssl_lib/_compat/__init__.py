@@ -1,1 +1,0 @@
-"""All that exists only to keep the programs and files of earlier releases working."""

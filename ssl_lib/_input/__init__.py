@@ -1,1 +1,0 @@
-"""Which entries of a table count as equal."""

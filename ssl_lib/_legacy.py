@@ -1,0 +1,138 @@
+"""Opens the models and graphs that versions 0.1 to 0.3 pickled, and does nothing else.
+
+Those pickles name private classes that are gone. Each is unpickled as an inert `Record`, and
+`__setstate__` then rebuilds today's state from the arrays in it.
+"""
+
+import sys
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ._types import Array
+from .graphs import Graph
+from .graphs._sources import DOUBLE_ROUNDING, MARKS, NO_MATCH, SINGLE_ROUNDING, marks_of
+
+
+class Record:
+    """The arguments and the attributes of an object."""
+
+    arguments: tuple[Any, ...]
+
+    def __new__(cls, *arguments: Any) -> "Record":
+        record = super().__new__(cls)
+        record.arguments = arguments
+        return record
+
+
+class FeatureLinks(Record):
+    pass
+
+
+class GivenLinks(Record):
+    pass
+
+
+class DistanceLinks(Record):
+    pass
+
+
+# A pickle names these only after graphs._links or estimators._auto, which import this module.
+_GONE = {
+    "_input": [],
+    "_input.precision": ["Precision"],
+    "graphs._approximate": ["ApproximatePoints"],
+    "graphs._copies": ["Copies"],
+    "graphs._evidence": ["Evidence", "RescaledLinks"],
+    "graphs._features": ["Features", "Scaling"],
+    "graphs._spaces": ["Points"],
+}
+for _name, _classes in _GONE.items():
+    _module = sys.modules[f"ssl_lib.{_name}"] = ModuleType(f"ssl_lib.{_name}")
+    vars(_module).update(dict.fromkeys(_classes, Record))
+
+
+def graph_state(old: dict[str, Any]) -> dict[str, Any]:
+    place = old["order"].argsort()
+    return {
+        "format": 4,
+        "source": _source(old["links"], old["W"][place][:, place] * old["scale"]),
+        "columns": old["columns"],
+        "duplicates": old["copies"] and old["copies"].arguments,
+        "node_features": old.get("features"),
+        "stray_order": old.get("stray_order", False),
+        "_names": old["names"],
+        "_W": old["W"],
+        "_order": old["order"],
+        "_scale": old["scale"],
+        "_component": old["component"],
+    }
+
+
+def _source(record: Record, W: Any) -> tuple[str, dict[str, Any]]:
+    links = vars(record)
+    if isinstance(record, FeatureLinks):
+        points = links.get("points") or Record(links["X"])
+        X, cosine, precision = (*points.arguments, None, None)[:3]
+        settings = {"X": X, "cosine": bool(cosine), "rounding": _rounding(precision)}
+        if hasattr(points, "recall"):
+            settings |= {"search": "approximate", "recall": points.recall}
+        return "features", settings | {
+            key: links[key] for key in {"n_neighbors", "hubs"} & {*links}
+        }
+    settings = {"rounding": _rounding(links.get("precision")), "hashes": links.get("hashes")}
+    settings["marks"] = links["marks"] if "marks" in links else marks_of(W, DOUBLE_ROUNDING)
+    if isinstance(record, GivenLinks):
+        return "weights", settings
+    if "marks" not in links:  # which are those of the distances, and not of W
+        settings["marks"] = np.zeros((W.shape[0], MARKS + 1))
+    return "distances", settings | {
+        "n_neighbors": links["n_neighbors"],
+        "distinct": links["candidates"],
+    }
+
+
+def _rounding(precision: Record | None) -> float:
+    return SINGLE_ROUNDING if precision and precision.arguments[0] else DOUBLE_ROUNDING
+
+
+def model_state(old: dict[str, Any]) -> dict[str, Any]:
+    state = {
+        name: value for name, value in old.items() if name not in ("_links", "_later", "_kept")
+    }
+    if "_kept" in old:
+        evidence, judged, held_out, rules = old["_kept"].arguments
+        features, second, _, _ = evidence.arguments
+        state["_vote"] = {
+            "graph": second,
+            "scaling": features and features.scaling.arguments,
+            "is_rescaled": bool(features and features.swamped),
+            "judged": judged,
+            "held_out": held_out,
+            "rules": [(weight, *rule) for weight, rule in rules],
+        }
+    if "_links" in old and "graph_" not in old:  # version 0.1 kept no edges
+        n = len(old["_codes"])
+        nothing = sparse.csr_array((n, n))
+        graph = {"links": old["_links"], "columns": {}, "copies": None, "names": pd.RangeIndex(n)}
+        graph |= {"W": nothing, "order": np.arange(n), "scale": 1.0, "component": np.arange(n)}
+        state["graph_"] = Graph.__new__(Graph)
+        state["graph_"].__setstate__(graph)
+        state["_has_edges"] = False
+    return state
+
+
+def same_bits(Q: Any, hashes: Array) -> Array:
+    """For each row of Q, the first node whose row had this hash, as before version 0.3."""
+    Q = sparse.csr_array(Q)
+    bits = Q.data.view(np.uint64)
+    mixed = sparse.csr_array((bits ^ (bits >> np.uint64(32)), Q.indices, Q.indptr), shape=Q.shape)
+    found = mixed @ (np.random.PCG64(0).random_raw(len(hashes)) | np.uint64(1))
+    if np.array_equal(found, hashes):
+        return np.arange(len(hashes))
+    known, first = np.unique(hashes, return_index=True)
+    place = np.searchsorted(known, found) % len(known)
+    return np.where((known[place] == found) & (found != 0), first[place], NO_MATCH)

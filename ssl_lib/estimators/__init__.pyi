@@ -1,0 +1,13 @@
+from ._auto import AutoLearning as AutoLearning
+from ._balanced import BalancedSegregationLearning as BalancedSegregationLearning
+from ._base import GraphLearner as GraphLearner
+from ._baselines import LaplaceLearning as LaplaceLearning
+from ._baselines import LipschitzLearning as LipschitzLearning
+from ._baselines import PLaplaceLearning as PLaplaceLearning
+from ._baselines import PoissonLearning as PoissonLearning
+from ._baselines import WeightedLaplaceLearning as WeightedLaplaceLearning
+from ._checking import Accuracy as Accuracy
+from ._function import FunctionLearning as FunctionLearning
+from ._penalization import PenalizedLearning as PenalizedLearning
+from ._projection import GradientProjectionLearning as GradientProjectionLearning
+from ._segregation import SegregationLearning as SegregationLearning

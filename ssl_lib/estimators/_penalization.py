@@ -1,0 +1,59 @@
+"""The estimator for penalization."""
+
+from dataclasses import dataclass
+
+from .. import penalization
+from .._types import Array, Solution, Weights
+from .._validation import check_choice, check_number
+from ._base import GraphLearner
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class PenalizedLearning(GraphLearner):
+    r"""Penalization (§4): the classes may overlap, at a price.
+
+    Off the labels, it solves
+
+    .. math:: L u_i + \frac{u_i}{\varepsilon} \sum_{j \ne i} u_j^2 = 0.
+
+    Parameters
+    ----------
+    epsilon : float
+        The smaller, the dearer any overlap. The weights are scaled so that the largest is 1.
+    update : {"sequential", "simultaneous"}
+        "sequential" solves for one class at a time, and converges; for small `epsilon` its answer
+        can depend on the order of the classes. "simultaneous" is the paper's update. It can settle
+        into a 2-cycle, which gives a ``ConvergenceWarning``.
+    tol : float
+        Rounds stop when none moves a value by more than this.
+
+    Examples
+    --------
+    >>> from ssl_lib import PenalizedLearning
+    >>> X, y = [[0], [1], [2], [10], [11], [12]], ["a", None, None, None, None, "b"]
+    >>> PenalizedLearning(n_neighbors=3).fit(X, y).transduction_.tolist()
+    ['a', 'a', 'a', 'b', 'b', 'b']
+    """
+
+    epsilon: float = 1.0
+    update: str = "sequential"
+    tol: float = 1e-7
+    max_iter: int = 5000
+
+    def check_parameters(self) -> None:
+        super().check_parameters()
+        check_number("epsilon", self.epsilon)
+        check_choice("update", self.update, penalization.UPDATES)
+
+    def _solve(self, W: Weights, y: Array) -> Solution:
+        return penalization.solve(W, y, self.epsilon, self.update, self.tol, self.max_iter)
+
+    def _why_not_converged(self, found: Solution) -> str:
+        if found.n_iter == self.max_iter:
+            return super()._why_not_converged(found)
+        remedy = 'Use update="sequential", or a larger epsilon.'
+        if self.update == "sequential":
+            remedy = "The penalty underflows beside such faint edges: add a constant to every edge."
+        return (
+            f"The update settled into a 2-cycle, with a residual of {found.residual:.1e}. {remedy}"
+        )
