@@ -112,7 +112,7 @@ benchmark: $(READY)
 	python -m benchmarks
 
 lock: $(READY)
-	uv pip compile pyproject.toml --extra book --extra dask --extra model --extra test --extra xlsx \
+	uv pip compile pyproject.toml --extra book --extra dask --extra test --extra xlsx \
 		--universal --python-version 3.11 --no-header --no-annotate --quiet --output-file requirements.lock
 	python -m tools.wheels
 

@@ -24,7 +24,7 @@ from ssl_lib import Graph
 from ssl_lib._numerics.threads import cores
 from ssl_lib.datasets import load_mnist
 
-from . import classes, embeddings, lanes, limits, peers, playground, scaling, stalls
+from . import classes, embeddings, lanes, limits, peers, playground, scaling, stalls, wide_file
 from .measure import once
 
 FOLDER = Path(__file__).parents[1] / "data" / "benchmarks"
@@ -88,6 +88,7 @@ PARTS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "embeddings": embeddings.growth,
     "stalls": stalls.counts,
     "interrupts": stalls.interrupts,
+    "wide_file": wide_file.ratios,
 }
 
 if __name__ == "__main__":

@@ -29,28 +29,33 @@ def _digits(text: str) -> list[int]:
 
 def _add_label(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("file", metavar="FILE", help="CSV, TSV, xlsx or Parquet")
+    add("file", metavar="FILE", help="your table: CSV, TSV, xlsx or Parquet")
     add("--label", required=True, metavar="COLUMN", help="the column that you type labels in")
-    add("--output", required=True, metavar="FILE", help="the file with the answers; may be FILE")
-    add("--ask", type=int, metavar="N", help="rows to ask for (default: 10)")
-    add("--check", type=int, metavar="N", help="random rows, to measure the accuracy")
-    add("--skip", metavar="WORD", help="marks a row to pass over (default: skip)")
+    add("--output", required=True, metavar="FILE", help="the file to write; may be FILE itself")
+    add("--ask", type=int, metavar="N", help="how many rows to mark for you to label (default: 10)")
+    add("--check", type=int, metavar="N", help="mark N random rows too, to measure the accuracy")
+    add("--skip", metavar="WORD", help="the word for a row that you cannot label (default: skip)")
     add("--model", metavar="NAME", help="for texts, such as sentence-transformers/all-MiniLM-L6-v2")
     add("--edges", metavar="FILE", help="links between the rows: source, target, perhaps weight")
-    add("--node", metavar="COLUMN", help="has the names that --edges uses")
+    add("--node", metavar="COLUMN", help="the column with the names that --edges uses")
     add("--sheet", metavar="NAME", help="the Excel sheet to read")
-    add("--day-first", action="store_true", default=None, help="01/02/2024 is in February")
-    add("--confirm", nargs="+", action="extend", metavar="LABEL", help="these labels are no typos")
+    add("--header", type=int, metavar="ROW", help="the number of the row with the column names")
+    add("--encoding", metavar="NAME", help="the encoding of a CSV file, such as gbk or cp1251")
+    add("--unlabelled", metavar="WORD", help="this word means that a row has no label")
+    add("--day-first", action="store_true", default=None, help="01/02/2024 is 1 February")
+    add(
+        "--confirm", nargs="+", action="extend", metavar="LABEL", help="these words are real labels"
+    )
     add("--forget", action="store_true", help="drop the flags remembered from the earlier round")
     for kind in KINDS:
-        words = "leave these out" if kind == "ignore" else f"read these as {kind}"
+        words = "do not use these columns" if kind == "ignore" else f"read these columns as {kind}"
         add(f"--{kind}", nargs="+", action="extend", default=[], metavar="COLUMN", help=words)
 
 
 def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = _Parser(prog="ssl-lib")
     commands = parser.add_subparsers(dest="command", required=True)
-    words = "predict the blank cells of a spreadsheet's column, and ask for the rows to label next"
+    words = "predict the missing labels in a table, and mark the rows that you should label next"
     later = "A later round remembers the optional flags, from a file *.ssl-lib.json beside FILE."
     _add_label(commands.add_parser("label", help=words, description=words, epilog=later))
     command = commands.add_parser("reproduce", help="print both MNIST tables beside the paper's")

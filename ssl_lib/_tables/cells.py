@@ -22,17 +22,17 @@ _FORMULA = ("=", "+", "-", "@", "\t", "\r")  # the signs with which one may star
 _FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789+-.,eE"}
 _SAME_SIGN = _FULL_WIDTH | {ord("\N{MINUS SIGN}"): "-"}
 _SPACER = r"\s'\N{RIGHT SINGLE QUOTATION MARK}"  # between thousands, and never a decimal mark
+_SPACERS = re.compile(f"[{_SPACER}]")
 _OTHER_MARK = {".": ",", ",": "."}
 _NUMBER = {
     decimal: re.compile(
         rf"[+-]?(?=[{decimal}]?\d)"
         rf"(?:\d*|[1-9]\d{{0,2}}(?P<thousands>[{other}{_SPACER}])\d{{3}}(?:(?P=thousands)\d{{3}})*)"
-        rf"(?:[{decimal}]\d*)?(?:[eE][+-]?\d+)?"
+        rf"(?:[{decimal}]\d*)?(?:[eE][+-]?\d+)?|[+-]?(?i:inf|infinity)"
     )
     for decimal, other in _OTHER_MARK.items()
 }
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,200 may be 1.2 or 1200
-_INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 
 # A spreadsheet may have added .0 or an exponent, but 007 and 1E5 are names.
 _WHOLE = re.compile(r"(0|-?[1-9]\d*)(\.0+|,00?|([.,]\d+)?[eE][+-]\d\d)?", re.ASCII)
@@ -114,33 +114,28 @@ def read_numbers(texts: Iterable[str], separator: str, *, kind: Kind = "any") ->
     They are read together, as 2.5 shows what 1,200 means. So may the `kind`: a percentage is not
     in the thousands, and a count seldom has decimals.
 
-    >>> read_numbers(["2.5", "1,200", "NA"], ",").values
-    {'2.5': 2.5, '1,200': 1200.0}
+    >>> read_numbers(["2.5", "1,200", "NA"], ",").values["1,200"]
+    1200.0
     """
-    clear = {}
-    unclear = {}
-    for text in texts:
-        spelling = _typed(text)
-        if kind != "percentage" and _EITHER_WAY.fullmatch(spelling):
-            unclear[text] = spelling
-        else:
-            clear[text] = spelling
-    values, decimals, grouping = _read_clear(clear)
+    spelt = {text: _typed(text) for text in texts}
+    readings = {mark: _read_with(mark, spelt) for mark in _OTHER_MARK}
+    # A number that only one reading fits shows which marks are decimal, and which part thousands.
+    only = {mark: readings[mark].keys() - readings[other] for mark, other in _OTHER_MARK.items()}
+    decimals = {mark for mark in only if only[mark]}
+    values = readings[","] | readings["."]
     guessed = []
-    for text, spelling in unclear.items():
-        mark = "," if "," in spelling else "."
-        if mark in decimals:
-            is_decimal = True
-        elif mark in grouping or (mark == "," and decimals):
-            is_decimal = False
-        elif decimals:
-            continue  # beside 2,5, a program may have written 1.200 for 1.2, or a person for 1200
-        else:
+    for text in filter(lambda text: _EITHER_WAY.fullmatch(spelt[text]), spelt):
+        mark = "," if "," in spelt[text] else "."
+        is_decimal = mark in decimals or kind == "percentage"
+        if not decimals and not is_decimal:
             is_decimal = mark != separator and kind != "count"
-            if not is_decimal or mark == "," or _points_may_group(separator, text, clear):
+            if not is_decimal or mark == "," or _points_may_group(separator, text, spelt):
                 guessed.append(text)
-        values[text] = float(spelling.replace(mark, "." if is_decimal else ""))
-    return Numbers(values, "," if "," in decimals else ".", guessed)
+        values[text] = readings[mark if is_decimal else _OTHER_MARK[mark]][text]
+        if decimals and mark == "." and not is_decimal and "." not in "".join(only[","]):
+            del values[text]  # beside 2,5, a program writes 1.200 for 1.2, and a person for 1200
+    has_commas = "," in decimals or (kind == "percentage" and "," in "".join(values))
+    return Numbers(values, "," if has_commas else ".", guessed)
 
 
 def _points_may_group(separator: str, text: str, others: Iterable[str]) -> bool:
@@ -148,26 +143,14 @@ def _points_may_group(separator: str, text: str, others: Iterable[str]) -> bool:
     return separator == ";" or (text.endswith("0") and any(map(str.isdigit, others)))
 
 
-def _read_clear(typed: dict[str, str]) -> tuple[dict[str, float], set[str], set[str]]:
-    """The numbers, and the marks that they have before decimals and between thousands."""
-    values = {}
-    decimals = set()
-    grouping = set()
-    for text, spelling in typed.items():
-        # The last mark is the decimal one, unless it is repeated.
-        decimal = "," if spelling.rfind(",") > spelling.rfind(".") else "."
-        if spelling.count(decimal) > 1:
-            decimal = _OTHER_MARK[decimal]
-        if match := _NUMBER[decimal].fullmatch(spelling):
-            if between := match["thousands"]:
-                grouping.add(between)
-                spelling = spelling.replace(between, "")
-            if decimal in spelling:
-                decimals.add(decimal)
-            values[text] = float(spelling.replace(decimal, "."))
-        elif _INFINITY.fullmatch(spelling):
-            values[text] = float(spelling)
-    return values, decimals, grouping
+def _read_with(decimal: str, spelt: dict[str, str]) -> dict[str, float]:
+    """The texts that are numbers if this is the decimal mark."""
+    plain = str.maketrans({decimal: ".", _OTHER_MARK[decimal]: None})
+    return {
+        text: float(_SPACERS.sub("", spelling).translate(plain))
+        for text, spelling in spelt.items()
+        if _NUMBER[decimal].fullmatch(spelling)
+    }
 
 
 def _typed(text: str) -> str:

@@ -3,21 +3,29 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import product
+from functools import lru_cache
+from itertools import islice
 
-from . import encodings
+from bs4 import UnicodeDammit
 
-# Spaces and colons also part the words of a title, so they are tried only if the others fail.
-_SEPARATORS = (",;\t|", ": ")
+HEADER_WITHIN = 100  # rows, as a title or notes may stand above it
+
+_ENCODINGS = ["utf-8", "cp1252", "latin-1"]  # in this order, unless a byte-order mark names one
+_GARBLED = re.compile(r"[\x80-\xff]{4}")  # Western words have fewer accents in a row
 _LINE_END = re.compile(r"\r\n?|\n")
-_COMMENT_MARK = re.compile(r"[#%]* *")  # as NumPy and many lists of edges put before the header
-_HEADER_WITHIN = 100  # lines, as a title or notes may stand above it
+_QUOTED = re.compile(r'"((?:[^"]|"")*)"')
+_COMMENT_MARK = "#% "  # as NumPy and many lists of edges put before the header
+# The separators, and what is dropped before the header. Spaces and colons also part the words of
+# a title, so they come last.
+_ATTEMPTS = [(",;\t|", ""), (",;\t|", _COMMENT_MARK), (": ", _COMMENT_MARK)]
 
 
 class NoHeaderError(ValueError):
     """No line names the columns that are needed."""
+
+    names: list[str]  # those in the first line
 
 
 @dataclass
@@ -44,102 +52,137 @@ class Sheet:
     """A file's cells as they were typed, from its header on."""
 
     form: Form
+    headers: list[int]  # the numbers of the rows that may be the header; the first is taken
     lines: list[list[str]] = field(default_factory=list)  # the header is the first
     numbers: list[int] = field(default_factory=list)  # where an editor shows each line
     records: list[str] = field(default_factory=list)  # each line's own text, with its end
     doubts: list[str] = field(default_factory=list)  # to warn of, after the file's name
 
 
+@lru_cache(maxsize=2**16)  # as a wide header is searched many times
 def plain(name: str) -> str:
     """A column's name, less what a spreadsheet or a tidy hand may change."""
     return re.sub(r"""[\s_'"\ufeff]""", "", name.casefold())
 
 
-def read(content: bytes, keys: Sequence[str]) -> Sheet:
-    """The file from the line that has the columns `keys`. Else a ``ValueError`` with a remedy."""
-    encoding, text = encodings.decode(content)
-    body = text.removeprefix(encodings.BYTE_ORDER_MARK)
-    lines = io.StringIO(body, newline="").readlines()
-    start, header, separator = _find_header(lines, keys)
-    lines = [header, *lines[start + 1 :]]
-    line_end = _LINE_END.search(text)
-    form = Form(
-        encoding,
-        preamble=text.removesuffix("".join(lines)),
-        separator=separator,
-        newline=line_end.group() if line_end else "\n",
-    )
-    return _split(lines, form, first_number=start + 1)
+def headers_among(
+    rows: Mapping[int, Sequence[str]], keys: Sequence[str], number: int | None = None
+) -> list[int]:
+    """The widest rows that name the columns `keys`, or the row with this `number` if it does.
 
-
-def _find_header(lines: list[str], keys: Sequence[str]) -> tuple[int, str, str]:
-    """The header's place, its text without a comment's mark, and the separator."""
+    A row with no number in it goes before one with a number. Of equal rows, the first counts.
+    """
     wanted = {plain(key) for key in keys}
-    starts = range(min(len(lines), _HEADER_WITHIN))
-    for separators in _SEPARATORS:
-        for start, separator in product(starts, separators):
-            header, *below = lines[start : start + _HEADER_WITHIN]
-            readings = [header, _COMMENT_MARK.sub("", header, count=1)]
-            if separator == " " and not _are_numbered(below, len(header.split())):
-                readings.reverse()  # or a lone # would count as a column, and shift the others
-            for reading in readings:
-                if wanted <= _names([reading, *below], separator):
-                    return start, reading, separator
-    named = " and ".join(keys)
-    if not any(line.strip() for line in lines):
-        raise ValueError(f"it is empty. Save it again, with the columns {named}")
-    raise NoHeaderError(f"it lacks the columns {named}. Begin it with such a header")
+    found: dict[tuple[int, bool], dict[str, int]] = {}
+    for at, row in rows.items():
+        whole = "".join(row).casefold()  # a quick first test, for very wide tables
+        if number not in (None, at) or not all(sign in whole for sign in "".join(wanted)):
+            continue
+        names = [plain(name) for name in row]
+        if wanted <= set(names):
+            width = max((place for place, name in enumerate(names) if name), default=0)
+            has_number = any(re.fullmatch(r"[\d.,-]+", name) for name in names)
+            found.setdefault((width, not has_number), {}).setdefault("".join(names), at)
+    return list(found[max(found)].values()) if found else []
 
 
-def _names(lines: list[str], separator: str) -> set[str]:
-    try:
-        header = next(csv.reader(lines, delimiter=separator, skipinitialspace=True))
-    except csv.Error:  # a cell that is too long for a name
-        return set()
-    return {plain(name) for name in header}
-
-
-def _are_numbered(lines: list[str], width: int) -> bool:
-    """Whether these lines have `width` words each, of which the first counts them."""
-    rows = [line.split() for line in lines if line.strip()]
-    counts = [row[0] for row in rows if len(row) == width]
-    return any(counts == [str(first + at) for at in range(len(rows))] for first in (0, 1))
-
-
-def _split(lines: list[str], form: Form, first_number: int) -> Sheet:
-    # A cell keeps its leading spaces, unless they are padding, or would hide that it is quoted.
-    padded_quote = re.compile(rf'(^|{re.escape(form.separator)}) +"(?!")')
-    padded = form.separator == " " or any(
-        padded_quote.search(line) for line in lines if '"' in line
-    )
-    reader = csv.reader(lines, delimiter=form.separator, skipinitialspace=padded)
-    sheet = Sheet(form)
-    while reader.line_num < len(lines):
-        start = reader.line_num
-        number = first_number + start
-        try:
-            cells = next(reader)
-            if '"' in lines[start] and any(map(_LINE_END.search, cells)):
-                _check_quotes(lines[start : reader.line_num], number, sheet)
-        except csv.Error as error:
-            if '"' not in lines[start]:
-                raise ValueError(f"line {number} is no CSV ({error}). Shorten it") from None
-            raise ValueError(
-                f"line {number} opens a quote that is not closed. Close or remove it"
-            ) from None
-        sheet.lines.append(cells)
-        sheet.numbers.append(number)
-        sheet.records.append("".join(lines[start : reader.line_num]))
+def read(
+    content: bytes, keys: Sequence[str], encoding: str | None = None, header: int | None = None
+) -> Sheet:
+    """The file from the row that has the columns `keys`. Else a ``ValueError`` with a remedy."""
+    if not content.strip():
+        raise ValueError(f"it is empty. Save it again, with the columns {' and '.join(keys)}")
+    chosen = encoding or str(UnicodeDammit(content, user_encodings=_ENCODINGS).original_encoding)
+    text = content.decode(chosen)
+    lines = io.StringIO(text.removeprefix("\ufeff"), newline="").readlines()
+    csv.field_size_limit(2**31 - 1)  # or a long document would be refused
+    separator, headers, start = _find_header(lines, keys, header)
+    lines = lines[start:]
+    line_end = _LINE_END.search(text)
+    newline = line_end.group() if line_end else "\n"
+    sheet = Sheet(Form(chosen, text.removesuffix("".join(lines)), separator, newline), headers)
+    if not encoding and chosen in _ENCODINGS[1:] and (garbled := _GARBLED.search(text)):
+        sheet.doubts.append(
+            f"read as {chosen}, has {garbled.group()!r}. If that is garbled, save it as UTF-8."
+        )
+    _split(lines, sheet, first_number=start + 1)
     return sheet
 
 
-def _check_quotes(lines: list[str], number: int, sheet: Sheet) -> None:
-    """A cell may hold a line break. But a stray quote would make one cell of the lines below."""
+def _find_header(
+    lines: list[str], keys: Sequence[str], number: int | None
+) -> tuple[str, list[int], int]:
+    """The separator, the rows that may be the header, and the line where the first one starts.
+
+    The separator is the one that parts most rows as it parts the header. A comment's mark before
+    the header is taken out of the `lines`.
+    """
+    for separators, marks in _ATTEMPTS:
+        found = []
+        for separator in separators:
+            unmarked = (line.lstrip(marks) for line in lines)
+            reader = csv.reader(unmarked, delimiter=separator, skipinitialspace=True)
+            rows = {}
+            ends = [0]
+            for at, row in enumerate(islice(reader, max(HEADER_WITHIN, number or 0)), 1):
+                rows[at] = row
+                ends.append(reader.line_num)
+            if headers := headers_among(rows, keys, number):
+                width = len(rows[headers[0]])
+                alike = sum(1 < len(row) == width for row in rows.values())
+                found.append((alike, separator, headers, ends[headers[0] - 1]))
+        if found:
+            _, separator, headers, start = max(found, key=lambda reading: reading[0])
+            lines[start] = lines[start].lstrip(marks)
+            return separator, headers, start
+    error = NoHeaderError(f"it lacks the columns {' and '.join(keys)}. Begin it with such a header")
+    error.names = re.split(r"[,;\t|]", next(filter(str.strip, lines), "").strip())
+    raise error
+
+
+def _split(lines: list[str], sheet: Sheet, first_number: int) -> None:
+    """Add these lines to the sheet. A quoted cell may go on over several of them."""
     separator = sheet.form.separator
-    next(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
-    widths = {line.count(separator) + 1 for line in lines if line.strip()}
-    if sheet.lines and widths == {len(sheet.lines[0])}:
+    # A cell keeps its leading spaces, unless they are padding, or would hide that it is quoted.
+    padded_quote = re.compile(rf'(^|{re.escape(separator)}) +"(?!")')
+    padded = separator == " " or any(padded_quote.search(line) for line in lines if '"' in line)
+    start = 0
+    while start < len(lines):
+        rest = (lines[at] for at in range(start, len(lines)))
+        reader = csv.reader(rest, delimiter=separator, skipinitialspace=padded)
+        cells = next(reader)
+        own = lines[start : start + reader.line_num]
+        number = first_number + start
+        if '"' in own[0] and any(map(_LINE_END.search, cells)) and _is_stray(own, number, sheet):
+            own = own[:1]
+            cells = [_unquoted(cell) for cell in own[0].rstrip("\r\n").split(separator)]
+        sheet.lines.append(cells)
+        sheet.numbers.append(number)
+        sheet.records.append("".join(own))
+        start += len(own)
+
+
+def _is_stray(lines: list[str], number: int, sheet: Sheet) -> bool:
+    """Whether the quote that joins these lines is a plain character, as it can be between tabs."""
+    separator = sheet.form.separator
+    width = len(sheet.lines[0]) if sheet.lines else 0
+    are_rows = [line.count(separator) + 1 == width for line in lines if line.strip()]
+    try:
+        next(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        if separator == "\t" and are_rows[0]:
+            return True
+        raise ValueError(
+            f"line {number} opens a quote that is not closed. Close or remove it"
+        ) from None
+    if all(are_rows) and separator != "\t":
         sheet.doubts.append(
             f"line {number}, opens a quote that only line {number + len(lines) - 1} closes, so "
             "those lines are read as one. If each is a row, remove the quotes."
         )
+    return all(are_rows) and separator == "\t"
+
+
+def _unquoted(cell: str) -> str:
+    match = _QUOTED.fullmatch(cell)
+    return match[1].replace('""', '"') if match else cell

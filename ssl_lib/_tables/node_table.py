@@ -1,19 +1,13 @@
 """The rows of one of a network's CSV files, apart from its notes and totals."""
 
 import math
-import re
 from collections.abc import Container, Sequence
 from pathlib import Path
 from unicodedata import normalize
 
 import pandas as pd
 
-from . import cells, csv_files, encodings
-
-_TERMS = 2  # the fewest numbers whose sum shows a total
-_TERMS_WITH_NO_WORD = 4
-_ROUNDED_SUM = 1e-3  # how far off a total may be, as a spreadsheet saves the digits that it shows
-_GARBLED = re.compile(r"[\x80-\xff]{4}")  # Western words have fewer accents in a row
+from . import cells, csv_files
 
 
 class Table:
@@ -39,7 +33,6 @@ class Table:
             if self.header.count(column) > 1:
                 raise ValueError(f"{file} has two columns {column}. Give each its own name.")
         self.rows = self._rows(sheet)
-        self._doubt_encoding()
 
     def place(self, text: str, columns: Sequence[str]) -> str | None:
         """The start of a message on the first cell with this text, if these columns have one."""
@@ -70,7 +63,7 @@ class Table:
         return 2 * sum(text in numbers for text in texts) > len(texts)
 
     def like_totals(self) -> list[int]:
-        """The lines with only numbers beside a word such as Total. The last may have any word."""
+        """The lines with only numbers beside a word such as Total."""
         names = self.rows[self.keys]
         words = list(filter(cells.is_total, pd.unique(names.to_numpy().ravel())))
         found = []
@@ -79,29 +72,16 @@ class Table:
             numbers = cells.read_numbers(rest, self.form.separator).values
             if all(text in numbers or cells.is_missing(text) for text in rest):
                 found.append(line)
-        for line in names.index[-1:].difference(found):
-            values = self.rows[self._used[len(self.keys) :]]
-            if self._sums_up(values.loc[line], values.drop(line), _TERMS_WITH_NO_WORD):
-                found.append(line)
         return found
 
     def drop_totals(self, nodes: Container[str]) -> None:
-        """Leave out the lines that sum up the others. A line on one of these `nodes` is none."""
-        lines = self.like_totals()
-        others = self.rows.drop(lines)
-        for line in lines:
-            row = self.rows.loc[line]
-            names = row[self.keys].tolist()
-            words = list(filter(cells.is_total, names))
-            if any(name in nodes for name in words or names):
-                continue
-            if words and (not all(names) or self._sums_up(row, others, _TERMS)):
+        """Leave out the lines that are like totals, unless that word is one of these `nodes`."""
+        for line in self.like_totals():
+            names = self.rows.loc[line, self.keys]
+            if not any(name in nodes for name in filter(cells.is_total, names)):
                 self.rows = self.rows.drop(line)
-            elif all(names):
-                self.doubts.append(
-                    f"{self.file}, line {line}, is read as the node {(words or names)[0]!r}. "
-                    "If it is a total of other lines, remove it."
-                )
+                if names.all():
+                    self.doubts.append(f"{self.file}, line {line}, is left out as a total.")
 
     def check_filled(self) -> None:
         gaps = (self.rows[self.keys] == "").any(axis=1)
@@ -110,18 +90,6 @@ class Table:
                 f"{self.file}, line {gaps.idxmax()}, does not fill the columns "
                 f"{', '.join(self.keys)}. Complete or remove it."
             )
-
-    def _sums_up(self, row: pd.Series, others: pd.DataFrame, fewest: int) -> bool:
-        """Whether a cell is the sum of its column's others, of which `fewest` must not be 0."""
-        for place, total in enumerate(row):
-            texts = others.iloc[:, place].tolist()
-            numbers = cells.read_numbers({total, *texts}, self.form.separator).values
-            terms = [numbers[text] for text in texts if numbers.get(text)]
-            if len(terms) < fewest or total not in numbers:
-                continue
-            if math.isclose(numbers[total], sum(terms), rel_tol=_ROUNDED_SUM):
-                return True
-        return False
 
     def _rows(self, sheet: csv_files.Sheet) -> pd.DataFrame:
         width = len(self.header)
@@ -146,13 +114,3 @@ class Table:
                 )
             rows[number] = row[:width]
         return pd.DataFrame(list(rows.values()), list(rows), self.header, dtype=object)
-
-    def _doubt_encoding(self) -> None:
-        if self.form.encoding not in encodings.GUESSED:
-            return
-        texts = self.rows[self._used].to_numpy().ravel()
-        if garbled := next(filter(_GARBLED.search, texts), None):
-            self.doubts.append(
-                f"{self.place(garbled, self._used)}, as it is not in UTF-8 and was taken for "
-                f"{self.form.encoding}. If that is garbled, save the file as UTF-8."
-            )

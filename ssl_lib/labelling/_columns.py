@@ -2,39 +2,42 @@
 
 import re
 import warnings
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._tables import cells
-from .._validation.mistakes import counts_rows
+from .._types import Array
 
 KINDS = ("number", "category", "date", "text", "ignore")
 
-_NEARLY_ALL = 0.9  # of the filled cells: the others are stray words
-_MOSTLY_DISTINCT = 0.5  # of the filled cells
+_NEARLY_ALL = 0.9  # of the filled cells
+_OUTNUMBER = 3  # so many different numbers for each different word make a column of numbers
 _FEW_VALUES = 12  # so few are categories, however they are worded
 _WORDS_OF_A_NAME = 3  # on average; a category has no more
 _LONG_CODE = 10**8  # distinct whole numbers of one length are codes, from this size
+_SURPRISE = 10  # repeats that chance would give; if they are absent, the numbers count the rows
 
 _CURRENCY = r"[$€£¥₹₩₽]|R\$|USD|EUR|GBP|CHF"
 _UNIT = r"[^\W\d_]{1,5}[²³]?(?:/[^\W\d_]{1,3})?|°[CF]?|[%‰$€£¥₹₩₽]"
 _AMOUNT = re.compile(
-    rf"(?P<sign>[-(\N{{MINUS SIGN}}]?)\s*(?P<before>{_CURRENCY})?\s*"
-    rf"(?P<number>.*?[\d.,])\s*(?P<after>{_UNIT})?(?P<end>[-)]?)"
+    rf"(?:[<>≤≥~≈]=?\s*)?(?P<sign>[-(\N{{MINUS SIGN}}]?)\s*(?P<before>{_CURRENCY})?\s*"
+    rf"(?P<number>.{{0,400}}?[\d.,])\s*(?P<after>{_UNIT})?(?P<end>[-)]?)"
 )
-_DATE = re.compile(
-    r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}([ T,].{0,25})?|\d{4}[-/]\d\d|\d\d?:\d\d.{0,9}"
+_CLEAR_POINT = re.compile(r"\.(?!\d{3}\b)|\b0\.")  # which cannot part thousands
+_CLOCK = r"^(?:(\d+):)?(\d+):(\d\d(?:\.\d+)?)$"
+_DURATION = r"P[\dDTHMS.]+|\d[\d.]* ?(?i:[dhms])[\w :,.]{0,40}"
+_VECTOR = r"[\[({][-+\d\s.,;eE]+[\])}]"
+_DATE = (
+    r"(?i:\d{1,4}([-/.])\d{1,2}\1\d{1,4}([ T,].{0,25})?|\d{4}[-/]\d\d|\d\d?:\d\d.{0,9}"
     r"|(\w+,? )?(\d\d?\.?[- ])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-    r"[- ]\d\d?(\w\w)?,? ?\d*\b.{0,12}",
-    re.IGNORECASE,
+    r"[- ]\d\d?(\w\w)?,? ?\d*\b.{0,12})"
 )
-_DAY_OR_MONTH = re.compile(r"(\d\d?)([-/.])(\d\d?)\2\d\d")  # at the start of a date
+_DAY_OR_MONTH = r"^(\d\d?)([-/.])(\d\d?)\2\d\d"
 _MONTHS = 12
-_ID_WORDS = {"id", "uuid", "guid", "key", "index", "idx", "row", "rownames", "unnamed", "no", "nr"}
-_CODE_WORDS = {"id", "zip", "zipcode", "postcode", "postal", "code"}
-_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")  # of snake_case or camelCase
+_CODE_NAME = re.compile(r"(\b|_)(?i:id|zip|zipcode|postcode|postal|code)(\b|_)|[a-z](I[Dd]|Code)\b")
 UNSPACED = re.compile(r"[\u0e00-\u0eff\u3040-\u30ff\u4e00-\u9fff]")  # Thai, Japanese, Chinese
 
 
@@ -43,7 +46,7 @@ class Column(NamedTuple):
 
     name: str
     kind: str
-    values: pd.Series  # floats for numbers and dates, or else texts, with NaN for a gap
+    values: pd.Series  # floats, arrays of floats or texts, with NaN for a gap
     remark: str = ""
     doubts: tuple[str, ...] = ()
     decimal: str = ""  # its mark, if it shows one
@@ -51,106 +54,113 @@ class Column(NamedTuple):
 
 def read(name: str, texts: pd.Series, kind: str | None, separator: str, day_first: bool) -> Column:
     """Read the cells `texts`, indexed by their rows, as this kind or as the one that suits them."""
-    texts = texts.str.strip()
-    gaps = [text for text in texts.unique() if cells.is_gap(text)]
-    texts = texts.mask(texts.isin(gaps))
-    filled = texts.dropna()
     if kind == "ignore":
         return Column(name, kind, texts, "as you asked")
-    if filled.empty:
-        return Column(name, "ignore", texts, "it is empty")
-    if len(filled) == len(texts) and filled.nunique() == 1:
+    column = _plain_numbers(name, texts) if kind in (None, "number") else None
+    if column is None:
+        texts = texts.mask(texts.isin([text for text in texts.unique() if cells.is_gap(text)]))
+        if texts.count() == 0:
+            return Column(name, "ignore", texts, "it is empty")
+        column = _amounts(name, texts, kind, separator, day_first) or _words(name, texts, kind)
+    values = column.values.to_numpy()
+    if np.isscalar(values[0]) and (values == values[0]).all():
         return Column(name, "ignore", texts, "all rows are alike")
+    is_number = column.kind == "number" and not column.remark
+    return _unless_a_code(column, texts) if is_number and kind is None else column
+
+
+def _plain_numbers(name: str, texts: pd.Series) -> Column | None:
+    """The quick way, for a column of numbers as a program writes them."""
+    spelt = texts.tolist()
+    joined = " ".join(spelt)
+    if "_" in joined or ("." in joined and not _CLEAR_POINT.search(joined)):
+        return None
+    if not all(spelt) or "NA" in joined:
+        spelt = ["nan" if text in ("", "NA") else text for text in spelt]
+    try:
+        values = np.fromiter(map(float, spelt), float)
+    except ValueError:
+        return None
+    if np.isinf(values).any() or np.isnan(values).all():
+        return None
+    decimal = "." if (values > np.floor(values)).any() else ""
+    return Column(name, "number", pd.Series(values, texts.index, copy=False), decimal=decimal)
+
+
+def _amounts(
+    name: str, texts: pd.Series, kind: str | None, separator: str, day_first: bool
+) -> Column | None:
+    """The reading as numbers or dates that fits most cells, unless the column holds words."""
+    readings = []
     if kind in (None, "number"):
-        column = _numbers(name, texts, separator)
-        if kind or _is_read(column, filled):
-            return _checked(column if kind else _unless_a_code(column, texts), texts)
-    if kind == "date" or (kind is None and _look_like_dates(filled)):
-        column = _dates(name, texts, day_first or separator == ";")
-        if kind or _is_read(column, filled):
-            return _checked(column, texts)
-    return _words(name, texts, kind)
-
-
-def _is_read(column: Column, filled: pd.Series) -> bool:
-    unread = filled[column.values[filled.index].isna()]
-    is_one_slip = len(unread) == 1 and len(filled) > 3
-    return is_one_slip or len(unread) <= (1 - _NEARLY_ALL) * len(filled)
-
-
-def _checked(column: Column, texts: pd.Series) -> Column:
-    """Tell of the cells that are neither gaps nor of the column's kind."""
+        readings += [_numbers(name, texts, separator), _lengths(name, texts), _vectors(name, texts)]
+    if kind in (None, "date"):
+        dates = texts if kind else _like(_DATE, texts)
+        readings.append(_dates(name, dates, day_first or separator == ";"))
+    if not readings:
+        return None
+    column = max(readings, key=lambda reading: reading.values.count())
     unread = texts[texts.notna() & column.values.isna()]
     if unread.empty:
         return column
+    outnumbered = _OUTNUMBER * unread.nunique() <= texts[column.values.notna()].nunique()
+    if not (kind or outnumbered or column.values.count() >= _NEARLY_ALL * texts.count()):
+        return None
     found = f"{unread.iloc[0]!r} in row {unread.index[0]}"
     if len(unread) == texts.count():
         raise ValueError(
-            f"The column {column.name!r} has no {column.kind}, but such as {found}. "
-            "Read it as another kind."
+            f"The column {name!r} has no {kind}, but such as {found}. Read it as another kind."
         )
     others = f", and {len(unread) - 1:,} more," if len(unread) > 1 else ""
-    doubt = f"In {column.name!r}, {found}{others} is no {column.kind}, and counts as a gap."
+    doubt = f"In {name!r}, {found}{others} is no {column.kind}, and counts as an empty cell."
     return column._replace(doubts=(*column.doubts, doubt))
 
 
+def _like(pattern: str, texts: pd.Series) -> pd.Series:
+    return texts.where(texts.str.fullmatch(pattern, na=False))
+
+
 def _numbers(name: str, texts: pd.Series, separator: str) -> Column:
+    """With any decimal mark, and perhaps with a unit, a currency or a sign such as <."""
     amounts = {text: _AMOUNT.fullmatch(text) for text in texts.dropna().unique()}
     found = {text: amount for text, amount in amounts.items() if amount}
-    # Only the commonest unit is dropped, as 5 kg and 300 g are not 5 and 300.
-    units = texts.map({text: _unit(amount) for text, amount in found.items()})
-    unit = next(iter(units[units != ""].mode()), "")
-    found = {text: amount for text, amount in found.items() if _unit(amount) in (unit, "")}
     numbers = cells.read_numbers({amount["number"] for amount in found.values()}, separator)
+    found = {text: amount for text, amount in found.items() if amount["number"] in numbers.values}
+    # Only the commonest unit is dropped, as 5 kg and 300 g are not 5 and 300.
+    units = {text: amount["before"] or amount["after"] for text, amount in found.items()}
+    unit = next(iter(texts.map(units).mode()), None)
     meaning = {}
     for text, amount in found.items():
-        is_negative = amount["sign"] or amount["end"] == "-"
-        value = numbers.values.get(amount["number"], np.nan)
-        meaning[text] = -value if is_negative else value
-    values = texts.map(meaning).astype(float)
-    doubts: tuple[str, ...] = ()
-    if numbers.guessed:
-        numbers.guessed.sort()
-        doubts = (f"{name!r} has {numbers.guessed[0]!r}, {numbers.doubt()}",)
-    has_fractions = (values % 1 > 0).any()
-    has_commas = any("," in text for text in numbers.values)
-    decimal = "," if has_commas and not any("." in t for t in numbers.values) else numbers.decimal
-    remark = f"in {unit!r}" if unit else ""
-    values = values.where(np.isfinite(values))
-    return Column(name, "number", values, remark, doubts, decimal if has_fractions else "")
+        if units[text] in (unit, None):
+            sign = -1 if amount["sign"] or amount["end"] == "-" else 1
+            meaning[text] = sign * numbers.values[amount["number"]]
+    values = texts.map(meaning).astype(float).replace([np.inf, -np.inf], np.nan)
+    numbers.guessed.sort()
+    doubts = tuple(f"{name!r} has {text!r}, {numbers.doubt()}" for text in numbers.guessed[:1])
+    marks = set("".join(numbers.values)) & {".", ","}
+    decimal = ("," if marks == {","} else numbers.decimal) if (values % 1 > 0).any() else ""
+    return Column(name, "number", values, f"in {unit!r}" if unit else "", doubts, decimal)
 
 
-def _unit(amount: re.Match[str]) -> str:
-    return amount["before"] or amount["after"] or ""
+def _lengths(name: str, texts: pd.Series) -> Column:
+    """Lengths of time such as 2:59, 59:01:30 or 1h 20min, in seconds."""
+    seconds = pd.to_timedelta(_like(_DURATION, texts), errors="coerce").dt.total_seconds()
+    clock = texts.str.replace(",", ".").str.extract(_CLOCK).astype(float)
+    seconds = seconds.fillna(3600 * clock[0].fillna(0) + 60 * clock[1] + clock[2])
+    return Column(name, "number", seconds, "a length of time")
 
 
-def _unless_a_code(column: Column, texts: pd.Series) -> Column:
-    """Whole numbers may name a row or a group, and then their size means nothing."""
-    values = column.values.dropna()
-    if column.remark or (values % 1).any():
-        return column
-    words = _words_of(column.name)
-    filled = texts.dropna()
-    is_distinct = filled.nunique() > _NEARLY_ALL * len(filled)
-    is_long = is_distinct and filled.str.len().nunique() == 1 and values.min() >= _LONG_CODE
-    is_named = is_distinct and (not words or words & _ID_WORDS)
-    if is_long or is_named or counts_rows(values.to_numpy()):
-        return Column(column.name, "ignore", texts, "it identifies the rows")
-    if words & _CODE_WORDS or filled.str.fullmatch(r"0\d\d+").any():
-        return _words(column.name, texts, None)
-    return column
-
-
-def _words_of(name: str) -> set[str]:
-    return {word.lower() for word in _WORD.findall(name)} or set(re.findall(r"\w+", name))
-
-
-def _look_like_dates(filled: pd.Series) -> bool:
-    return filled.str.fullmatch(_DATE).mean() > 1 / 2
+def _vectors(name: str, texts: pd.Series) -> Column:
+    """Lists of numbers in brackets, of the commonest length."""
+    items = _like(_VECTOR, texts).dropna().map(lambda text: re.findall(r"[-+\d.eE]+", text))
+    length = next(iter(items.map(len).mode()), 0)
+    vectors = [pd.to_numeric(row, errors="coerce").astype(float) for row in items]
+    values = pd.Series(vectors, items.index, dtype=object)[items.map(len) == (length or None)]
+    return Column(name, "number", values.reindex(texts.index), f"{length:,} in each cell")
 
 
 def _dates(name: str, texts: pd.Series, day_first: bool) -> Column:
-    parts = texts.str.extract(rf"^{_DAY_OR_MONTH.pattern}").dropna()
+    parts = texts.str.extract(_DAY_OR_MONTH).dropna()
     first = parts[0].astype(int)
     second = parts[2].astype(int)
     doubts: tuple[str, ...] = ()
@@ -171,6 +181,38 @@ def _dates(name: str, texts: pd.Series, day_first: bool) -> Column:
     return Column(name, "date", pd.concat(days).reindex(texts.index), doubts=doubts)
 
 
+def _unless_a_code(column: Column, texts: pd.Series) -> Column:
+    """Whole numbers may name a row or a group, and then their size means nothing."""
+    values = column.values.to_numpy()
+    is_read = ~np.isnan(values)
+    if column.decimal:
+        return column
+    if _count_rows(values[is_read]):
+        return Column(column.name, "ignore", texts, "it identifies the rows")
+    spelt = set(texts.to_numpy()[is_read])
+    is_padded = len(set(map(len, spelt))) == 1 and min(spelt).startswith("0") and min(spelt) != "0"
+    is_group = 2 * len(spelt) <= is_read.sum() and _CODE_NAME.search(column.name)
+    return _words(column.name, texts.where(is_read), None) if is_padded or is_group else column
+
+
+def _count_rows(numbers: Array) -> bool:
+    """Whether these whole numbers hardly repeat, and are consecutive, dense or long codes."""
+    distinct = np.unique(numbers)
+    if len(distinct) < max(_NEARLY_ALL * len(numbers), 5):
+        return False
+    inner = distinct[1:-1]  # so that one odd cell decides nothing
+    span = inner[-1] - inner[0] + 1
+    expected_repeats = len(inner) ** 2 / 2 / span
+    is_dense = expected_repeats >= _SURPRISE * (1 + len(numbers) - len(distinct)) ** 0.5
+    is_long = inner[0] >= _LONG_CODE and len(f"{inner[0]:.0f}") == len(f"{inner[-1]:.0f}")
+    return span == len(inner) or is_dense or is_long
+
+
+def count_words(texts: pd.Series) -> float:
+    """The mean number of words or tags in a cell."""
+    return (texts.str.count(r"[^\s;,|]+") + texts.str.count(UNSPACED) / 2).mean()
+
+
 def _words(name: str, texts: pd.Series, kind: str | None) -> Column:
     """A category, free text, or an identifier."""
     texts = texts.str.normalize("NFKC")
@@ -178,14 +220,24 @@ def _words(name: str, texts: pd.Series, kind: str | None) -> Column:
     filled = tidy.dropna()
     distinct = filled.nunique()
     if kind is None:
-        words = (filled.str.count(" ") + 1 + filled.str.count(UNSPACED) / 2).mean()
-        is_distinct = distinct > _MOSTLY_DISTINCT * len(filled)
-        if is_distinct and (words < 3 / 2 or "id" in _words_of(name)) and distinct > _FEW_VALUES:
+        is_distinct = 2 * distinct > len(filled)
+        if is_distinct and distinct > _FEW_VALUES and _are_codes(filled):
             return Column(name, "ignore", texts, "it identifies the rows")
-        is_short = words <= _WORDS_OF_A_NAME
+        is_short = count_words(filled) <= _WORDS_OF_A_NAME
         repeats = distinct < len(filled)
         is_category = (is_short and not is_distinct) or (distinct <= _FEW_VALUES and repeats)
         kind = "category" if is_category else "text"
     if kind == "category":
         return Column(name, kind, tidy, f"{distinct:,} values" if distinct > 1 else "1 value")
     return Column(name, kind, texts)
+
+
+def _are_codes(texts: pd.Series) -> bool:
+    """Whether most cells are one word, perhaps with a number, of which a part is rare.
+
+    A list of tags such as red/round is no code, as each of its parts is common.
+    """
+    codes = texts[texts.str.fullmatch(r"\S+( \S*\d\S*)?") & (texts.str.count(UNSPACED) < 2)]
+    parts = [set(re.findall(r"\w+", code)) for code in codes]
+    counts = Counter(part for own in parts for part in own)
+    return 2 * sum(any(counts[part] <= 2 for part in own) for own in parts) > len(texts)

@@ -12,6 +12,9 @@ CONFIDENCE = "confidence"
 LABEL_NEXT = "label_next"
 OURS = (PREDICTED, CONFIDENCE, LABEL_NEXT)
 
+MOST_BYTES = 10**9  # of a file, unpacked
+MOST_CELLS = 10**8
+
 
 class Answer(NamedTuple):
     """What is written in one row."""
@@ -54,9 +57,32 @@ def our_places(header: Sequence[str]) -> list[int]:
     return places
 
 
-def lacks(name: str, found: Sequence[str]) -> ValueError:
+def place_of(name: str, header: Sequence[str]) -> int:
+    places = places_of(name, header)
+    if not places:
+        raise lacks(name, header)
+    if places[1:]:
+        raise ValueError(f"Two columns are named {name!r}. Give each its own name.")
+    return places[0]
+
+
+def lacks(name: str, found: Sequence[str], remedy: str = "") -> ValueError:
     shown = ", ".join(repr(title[:30]) for title in found[:20] if title)
     return ValueError(
         f"There is no column {name!r}, but {shown or 'nothing'}. Check its spelling, or add it, "
-        "with blank cells."
+        f"with empty cells.{remedy}"
     )
+
+
+def only_header(rows: list[int]) -> int:
+    if rows[1:]:
+        raise ValueError(f"The header could be any of the rows {rows}. Name it with --header.")
+    return rows[0]
+
+
+def check_size(cells: int = 0, size: int = 0) -> None:
+    if cells > MOST_CELLS or size > MOST_BYTES:
+        raise ValueError(
+            f"The file has over {MOST_CELLS:,} cells or over {MOST_BYTES:,} bytes, which is the "
+            "limit. Remove columns or rows."
+        )

@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -17,6 +17,7 @@ from ._document import (
     Answer,
     Document,
     our_places,
+    place_of,
     places_of,
 )
 from ._marks import CHECK
@@ -95,7 +96,7 @@ def check_our_columns(document: Document, earlier: Earlier, label: str, skip: st
         return
     texts = _our_cells(document)
     ours = texts.map(normalized)
-    labels = document.cells[_sheet.place_of(label, document.header)].map(normalized)
+    labels = document.cells[place_of(label, document.header)].map(normalized)
     changed = _impossible(ours, labels) if earlier.changed is None else earlier.changed
     typed = changed & (ours != "") & ours.ne(labels, axis=0)
     typed[LABEL_NEXT] &= ~ours[LABEL_NEXT].isin([CHECK, normalized(skip)])
@@ -127,10 +128,12 @@ def source_of(file: Path, output: Path) -> str:
     return checksum("/".join(paths[0].parts[len(common) :]))
 
 
-def check_replaceable(document: Document, file: Path, output: Path, label: str, skip: str) -> bool:
+def check_replaceable(
+    document: Document, file: Path, output: Path, label: str, settings: dict[str, Any]
+) -> bool:
     """Stop if another file holds anything that the input lacks. False if that is not sure."""
     try:
-        old = _sheet.opened(output, label, document.name)
+        old = _sheet.opened(output, label, settings | {"sheet": document.name}, {})
     except ValueError:
         old = None
     if old is None or not is_output(old):
@@ -138,7 +141,7 @@ def check_replaceable(document: Document, file: Path, output: Path, label: str, 
             f"{output} exists, and is no earlier output. Delete it, or choose another."
         )
     remedy = f"Run this on {output} itself to go on, or choose another --output."
-    places = [_sheet.place_of(label, one.header) for one in (old, document)]
+    places = [place_of(label, one.header) for one in (old, document)]
     had = old.cells[places[0]].str.strip()
     lost = had[(had != "") & (had != document.cells[places[1]].str.strip().reindex(had.index))]
     if len(lost):
@@ -155,5 +158,5 @@ def check_replaceable(document: Document, file: Path, output: Path, label: str, 
     if old.render(blank, places[0], ".") != document.render(blank, places[1], "."):
         raise ValueError(f"{output} differs from {file}, and may hold work of yours. {remedy}")
     earlier = earlier_round(old, output)
-    check_our_columns(old, earlier, label, skip)
+    check_our_columns(old, earlier, label, settings["skip"])
     return earlier.is_sure

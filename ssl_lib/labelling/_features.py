@@ -7,20 +7,21 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from scipy.stats import skew
 from sklearn.feature_extraction.text import TfidfVectorizer
 from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import randomized_svd
 
 from .._types import Array
-from ._columns import UNSPACED, Column
+from ._columns import UNSPACED, Column, count_words
 
 Embed = Callable[[list[str]], Array]
 
 SKEWED = 1.0  # the skewness from which a column is taken to its logarithm
 FURTHEST = 3.0  # standard deviations; an outlier counts as no further out
 CATEGORY = 0.7  # the height of a category's indicator
-MOST_CATEGORIES = 50  # the rarer ones get no indicator
+WILD = 3.0  # an outlier is so many times the range of the other values away from them
+MOST_CATEGORIES = 1000  # the rarer ones get no indicator
+MOST_INDICATORS = 5 * 10**7  # cells, for one column
 TOPICS = 300  # the directions that are kept of a text's words
 TEXT = 2.0  # a long text's variance, over that of all the other columns
 LONG = 8  # words; a shorter text counts in proportion
@@ -33,32 +34,54 @@ def prepared(columns: list[Column], embed: Embed | None) -> Array:
     texts = [column.values for column in columns if column.kind == "text"]
     for text in texts:
         vectors = _vectors(text, embed)
-        words = text.str.split().str.len().mean() + text.str.count(UNSPACED).mean() / 2
+        words = count_words(text)
         variance = max(TEXT * others * min(words / LONG, 1) ** 2 / len(texts), 1)
         blocks.append(vectors * np.sqrt(variance / (vectors.var(axis=0).sum() or 1)))
     return np.hstack(blocks)
 
 
 def _block(column: Column) -> Array:
-    if column.kind == "category" or column.values.nunique() <= 2:
-        return _indicators(column.values)
-    return _scaled(column.values)[:, None]
+    values = column.values
+    if column.kind == "category":
+        return _indicators(values.to_numpy())
+    if values.dtype != object:
+        return _scaled(values.to_numpy())
+    # Each cell is a vector, whose numbers count as so many columns.
+    filled = values.dropna()
+    table = pd.DataFrame(np.stack(filled.tolist()), filled.index).reindex(values.index)
+    return np.hstack([_scaled(numbers) for numbers in table.to_numpy().T])
 
 
-def _indicators(values: pd.Series) -> Array:
+def _indicators(values: Array) -> Array:
     """A gap is a category too."""
     codes, _ = pd.factorize(values, sort=True, use_na_sentinel=False)
-    commonest = np.argsort(-np.bincount(codes), kind="stable")[:MOST_CATEGORIES]
+    most = min(MOST_CATEGORIES, MOST_INDICATORS // len(values))
+    commonest = np.argsort(-np.bincount(codes), kind="stable")[:most]
     return CATEGORY * np.equal.outer(codes, commonest)
 
 
-def _scaled(values: pd.Series) -> Array:
-    """In standard deviations, with the median in the gaps."""
-    values = values / values.abs().max()  # so that no square overflows
-    if values.min() >= 0 and skew(values.dropna()) > SKEWED:
-        values = np.log(values + values[values > 0].quantile(0.1))
-    values = values.fillna(values.median())
-    return ((values - values.mean()) / values.std()).clip(-FURTHEST, FURTHEST).to_numpy()
+def _scaled(values: Array) -> Array:
+    """In standard deviations, with the median in the gaps. Outliers do not set the scale."""
+    is_gap = np.isnan(values)
+    distinct = np.unique(values[~is_gap])
+    if len(distinct) <= 2:
+        return _indicators(values)
+    # A code such as -9999 is one distinct value, however often it stands there.
+    outermost = 1 + len(distinct) // 50
+    low, high = distinct[[outermost, -1 - outermost]]
+    reach = WILD * max(high - low, np.diff(distinct).min())
+    bounded = values.clip(low - reach, high + reach)
+    is_usual = bounded == values
+    if np.count_nonzero(distinct.clip(low - reach, high + reach) == distinct) <= 2:
+        return _indicators(values)
+    values = bounded / np.abs(values[is_usual]).max()  # so that no square overflows
+    usual = values[is_usual]
+    if usual.min() >= 0 and np.mean((usual - usual.mean()) ** 3) > SKEWED * usual.std() ** 3:
+        values = np.log(values.clip(0) + np.quantile(usual[usual > 0], 0.1))
+    if is_gap.any():
+        values[is_gap] = np.median(values[is_usual])
+    usual = values[is_usual | is_gap]
+    return ((values - usual.mean()) / usual.std(ddof=1)).clip(-FURTHEST, FURTHEST)[:, None]
 
 
 def _vectors(texts: pd.Series, embed: Embed | None) -> Array:

@@ -9,8 +9,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from .._types import Array
 from .._validation import check_choice, listed, warn
 from .._validation.mistakes import check_room
 from ..extensions._evidence import as_scaled
@@ -19,7 +21,7 @@ from ..graphs import Graph
 from ..progress import begin, shown
 from . import _columns, _edges, _edits, _marks, _record, _round, _settings, _sheet, _typos
 from ._columns import Column
-from ._document import LABEL_NEXT, Answer, Document, our_places, places_of
+from ._document import LABEL_NEXT, Answer, Document, our_places, place_of, places_of
 from ._embeddings import embed
 from ._features import Embed, prepared
 from ._summary import REMEMBERED, Summary
@@ -42,6 +44,9 @@ def label_file(
     check: int | None = None,
     skip: str | None = None,
     sheet: str | None = None,
+    header: int | None = None,
+    encoding: str | None = None,
+    unlabelled: str | None = None,
     day_first: bool | None = None,
     confirm: Sequence[str] | None = None,
     forget: bool = False,
@@ -82,8 +87,15 @@ def label_file(
     skip : str, default "skip"
         The word, in place of a label, for a row that is not to be asked for again.
     sheet : str, optional
-        The sheet of a workbook. By default that of the earlier round, or else the first that has
-        the column `label`.
+        The sheet of a workbook. By default that of the earlier round, or else the longest visible
+        one that has the column `label`.
+    header : int, optional
+        The number of the row with the columns' names, from 1. By default it is the widest row that
+        names `label`. It is not stored, as the output's header is clear.
+    encoding : str, optional
+        The encoding of a CSV file, such as "gbk". By default UTF-8, UTF-16 or Windows-1252.
+    unlabelled : str, optional
+        A word that means no label, as an empty cell does.
     day_first : bool, default False
         Whether 01/02/2024 is in February, where no other date in its column tells.
     confirm : list of str, optional
@@ -110,6 +122,8 @@ def label_file(
         "edges": edges and os.fspath(edges),
         "node": node,
         "sheet": sheet,
+        "encoding": encoding,
+        "unlabelled": unlabelled,
         "day_first": day_first,
         "skip": skip,
         "confirm": [confirm] if isinstance(confirm, str) else confirm,
@@ -123,7 +137,8 @@ def label_file(
         begin("Reading")
         seen = {path: content_of(path) for path in (file, output)}
         last = None if forget else _record.load(_record.path_of(file))
-        document = _sheet.opened(file, label, sheet, last and last.settings.get("sheet"))
+        stored = last.settings if last else {}
+        document = _sheet.opened(file, label, given | {"header": header}, stored)
         place, table = _own_table(document, label)
         earlier = _edits.earlier_round(document, file)
         kept = earlier.record.settings if earlier.record and not forget else {}
@@ -134,8 +149,8 @@ def label_file(
         _edits.check_our_columns(document, earlier, label, skip)
         is_sure = earlier.is_sure or not seen[output]
         if seen[output] and not output.samefile(file):
-            is_sure = _edits.check_replaceable(document, file, output, label, skip)
-        marks = _marks.read(table.pop(place), _asked(document)[table.index], skip)
+            is_sure = _edits.check_replaceable(document, file, output, label, settings)
+        marks = _marks.read(table.pop(place), _asked(document)[table.index], settings)
         check_room(len(table), marks.labels.nunique(), copies=1)
         _typos.check(marks.labels, skip, settings["confirm"])
         doubts = document.doubts + marks.doubts
@@ -195,15 +210,16 @@ def _prepare(
     node = settings["node"]
     links = None
     if settings["edges"]:
-        named = [_sheet.place_of(node, document.header)] if node else table.columns
+        named = [place_of(node, document.header)] if node else table.columns
         names = {document.header[at]: document.cells[at][table.index].str.strip() for at in named}
         links, node = _edges.read(Path(settings["edges"]).expanduser(), names, doubts)
     day_first = settings["day_first"]
+    is_open = (marks.labels.isna() & ~marks.skipped).to_numpy()
     read = []
-    for at in table:
+    for at, texts in table.items():
         name = document.header[at]
-        column = _columns.read(name, table[at], kinds.get(at), document.separator, day_first)
-        read.append(column if at in kinds else _unless_no_feature(column, marks, node))
+        column = _columns.read(name, texts, kinds.get(at), document.separator, day_first)
+        read.append(column if at in kinds else _unless_no_feature(column, is_open, node))
     model = settings["model"]
     vectors = partial(embed, model=model, progress=progress) if model else None
     return read, _graph(read, table.index, links, vectors)
@@ -211,14 +227,12 @@ def _prepare(
 
 def _own_table(document: Document, label: str) -> tuple[int, pd.DataFrame]:
     """The place of the labels, and the rows of data without our columns."""
-    place = _sheet.place_of(label, document.header)
+    place = place_of(label, document.header)
     ours = our_places(document.header)
     if place in ours:
         raise ValueError(f"The column {label!r} is ours, and is replaced. Give --label your own.")
     own = document.cells.drop(columns=ours, errors="ignore")
-    table, notes = _sheet.data_rows(own, document.header, place)
-    if len(notes):
-        warn(f"These rows look like notes or totals, and are left alone: {listed(notes)}.")
+    table = _sheet.data_rows(own, document.header)
     unused = [at for at in table if not document.header[at].strip() and not table[at].any()]
     return place, table.drop(columns=unused)
 
@@ -233,7 +247,7 @@ def _kinds(columns: Mapping[str, str], header: list[str], table: pd.DataFrame) -
     kinds = {}
     for name, kind in columns.items():
         check_choice(f"columns[{name!r}]", kind, _columns.KINDS)
-        place = _sheet.place_of(name, header)
+        place = place_of(name, header)
         if place not in table and kind != "ignore":
             raise ValueError(
                 f"The column {name!r} would give the answers away. Leave out its flag."
@@ -242,12 +256,12 @@ def _kinds(columns: Mapping[str, str], header: list[str], table: pd.DataFrame) -
     return kinds
 
 
-def _unless_no_feature(column: Column, marks: _marks.Marks, node: str | None) -> Column:
+def _unless_no_feature(column: Column, is_open: Array, node: str | None) -> Column:
     if column.name == node:
-        return column._replace(kind="ignore", remark="it names the nodes")
-    is_done = marks.labels.notna() | marks.skipped
+        return column._replace(kind="ignore", remark="--edges uses these names")
+    is_gap = pd.isna(column.values.to_numpy())
     # Such as the labeller's notes, which would set the labelled rows apart from the others.
-    if column.kind != "ignore" and not is_done.all() and column.values[~is_done].isna().all():
+    if column.kind != "ignore" and is_open.any() and is_gap[is_open].all():
         return column._replace(kind="ignore", remark="only labelled rows have it")
     return column
 
@@ -266,10 +280,10 @@ def _graph(
     if links is not None:
         features = pd.DataFrame(prepared(used, vectors), rows) if used else None
         return as_scaled(Graph.from_edges(links, rows, features=features))
-    has_data = pd.concat([column.values.notna() for column in used], axis=1).any(axis=1)
+    has_data = ~np.all([pd.isna(column.values.to_numpy()) for column in used], axis=0)
     if not has_data.all():
-        warn(f"These rows have nothing to go by, and are left alone: {listed(rows[~has_data])}.")
-    used = [column._replace(values=column.values[has_data]) for column in used]
+        warn(f"These rows have no data, and get no prediction: {listed(rows[~has_data])}.")
+        used = [column._replace(values=column.values[has_data]) for column in used]
     features = pd.DataFrame(prepared(used, vectors), rows[has_data])
     return as_scaled(Graph.from_features(features, search=_round.SEARCH))
 
@@ -293,9 +307,14 @@ def _answers(played: _round.Round, marks: _marks.Marks, skip: str) -> dict[int, 
 
 def _in_short(warning: warnings.WarningMessage) -> str:
     """The estimators' remedies are for programmers, apart from those about trust."""
-    if issubclass(warning.category, TrustWarning):
-        return str(warning.message).replace("rows_to_check", "--check")
-    return _SENTENCE_END.split(str(warning.message))[0]
+    text = str(warning.message)
+    if not issubclass(warning.category, TrustWarning):
+        return _SENTENCE_END.split(text)[0].replace("y has ", "The labels have ")
+    if "graph" in text:  # of which a user of the command knows nothing
+        return "Rows that are alike often have different labels. Measure the accuracy with --check."
+    if "edges" in text:
+        return "The rows with no label differ from the labelled rows. Label some of them."
+    return text.replace("rows_to_check", "--check")
 
 
 def _summary(

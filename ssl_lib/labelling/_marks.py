@@ -1,6 +1,7 @@
 """What the user has put in the column of labels, and what an earlier round has asked for."""
 
-from typing import NamedTuple
+import shlex
+from typing import Any, NamedTuple
 from unicodedata import normalize
 
 import pandas as pd
@@ -8,8 +9,12 @@ import pandas as pd
 from .._tables import cells
 
 CHECK = "check"
-# How programs write a gap. Where the column has true blanks, these may be classes.
-_WRITTEN_GAPS = ("NA", "N/A", "n/a", "<NA>", "NaN", "nan", "NULL", "null", "\\N", "-1", "-1.0")
+# How programs write that there is no label. Beside empty cells, these may be classes.
+_MINUS_ONE = ("-1", "-1.0")
+_WRITTEN_GAPS = ("NA", "N/A", "n/a", "<NA>", "NaN", "nan", "NULL", "null", "\\N", "?", *_MINUS_ONE)
+_STRAY = 10  # marks to one empty cell, from which the empty cells are taken for totals or notes
+_SWAMPING = 4  # a label with so many rows for each other labelled row may be a mark
+_MANY = 20  # rows
 
 
 class Marks(NamedTuple):
@@ -22,22 +27,26 @@ class Marks(NamedTuple):
     doubts: list[str]
 
 
-def read(column: pd.Series, asked: pd.Series, skip: str) -> Marks:
+def read(column: pd.Series, asked: pd.Series, settings: dict[str, Any]) -> Marks:
     """`column` has the labels, and `asked` what stands in our column label_next."""
     asked = asked.str.casefold()
-    skip = skip.strip().casefold()
+    skip = settings["skip"].strip().casefold()
     is_skipped = column.str.casefold() == skip
-    is_gap = column.isin(_WRITTEN_GAPS)
+    given = column[~is_skipped & ~column.isin(["", settings["unlabelled"]])]
+    blanks = len(column) - len(given) - is_skipped.sum()
     doubts = []
-    if is_gap.any():
-        is_class = (column == "").sum() >= is_gap.sum()
-        meaning = "a class; blank those that have no label" if is_class else "no label"
-        doubts.append(f"The label {_counted(column[is_gap])} counts as {meaning}.")
-        is_gap &= not is_class
-    is_error = column.map(cells.is_error)
-    if is_error.any():
-        doubts.append(f"The label {_counted(column[is_error])} is an error, and counts as none.")
-    given = column[~(is_skipped | is_gap | is_error) & (column != "")]
+    counts = given.value_counts()
+    for label, count in counts.drop(settings["confirm"], errors="ignore").items():
+        # The word Total stands among the labels only if they are the first column.
+        is_total = column.name == 0 and count == 1 and cells.is_total(label)
+        if is_total or cells.is_error(label) or _is_mark(label, count, blanks, len(given) - count):
+            doubts.append(f"The label {_counted(given[given == label])} counts as no label.")
+            given = given[given != label]
+        elif label in _WRITTEN_GAPS:
+            doubts.append(
+                f"The label {_counted(given[given == label])} counts as a class. If it means no "
+                f"label, add --unlabelled={shlex.quote(label)}"
+            )
 
     spelt = _one_spelling(given)
     changed = given.str.removeprefix("'") != spelt.str.removeprefix("'")
@@ -48,6 +57,27 @@ def read(column: pd.Series, asked: pd.Series, skip: str) -> Marks:
     is_skipped |= (asked == skip) & labels.isna()
     examples = {label: row for row, label in given[::-1].items()}
     return Marks(labels, examples, is_skipped, asked == CHECK, doubts)
+
+
+def _is_mark(label: str, count: int, blanks: int, others: int) -> bool:
+    """Whether this stands for no label. The counts are its own, of empty cells, and of the rest."""
+    is_most = count > max(_SWAMPING * others, _MANY)
+    if label in _MINUS_ONE and blanks:
+        are_stray = count > _STRAY * blanks
+        if is_most and are_stray:
+            return True
+        is_unclear = count > blanks and (is_most or are_stray)
+    elif label in _WRITTEN_GAPS:
+        return count > blanks
+    else:
+        is_unclear = is_most and not blanks
+    if is_unclear:
+        word = shlex.quote(label)
+        raise ValueError(
+            f"{count:,} rows have the label {label!r}. If that means no label, add "
+            f"--unlabelled={word}. If it is a class, add --confirm={word}."
+        )
+    return False
 
 
 def _one_spelling(labels: pd.Series) -> pd.Series:

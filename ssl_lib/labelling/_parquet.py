@@ -1,13 +1,13 @@
 """A Parquet file, whose columns keep their types."""
 
-from typing import Any
+from contextlib import suppress
 
 import pandas as pd
 import pyarrow as pa
 from pyarrow import parquet
 
 from .._tables.cells import as_text
-from ._document import OURS, Answer, lacks, our_places, places_of
+from ._document import OURS, Answer, check_size, our_places
 
 # Arrow cannot pick rows from these types.
 _WITHOUT_VIEWS = {"string_view": pa.large_string(), "binary_view": pa.large_binary()}
@@ -17,26 +17,19 @@ class ParquetFile:
     name: str | None = None
     separator = ","
 
-    def __init__(self, content: bytes, label: str) -> None:
+    def __init__(self, content: bytes) -> None:
         try:
-            schema = parquet.read_metadata(pa.BufferReader(content)).schema
-            self.has_int96 = any(column.physical_type == "INT96" for column in schema)
+            about = parquet.read_metadata(pa.BufferReader(content))
+            check_size(cells=about.num_rows * about.num_columns)
+            self.has_int96 = any(column.physical_type == "INT96" for column in about.schema)
             self.table = parquet.read_table(pa.BufferReader(content))
             if self.has_int96:
                 self.table = _with_far_dates(self.table, content)
         except (pa.ArrowException, OSError) as error:
             raise ValueError(f"The Parquet file is damaged ({error}). Save it again.") from None
         self.header = self.table.column_names
-        if not places_of(label, self.header):
-            raise lacks(label, self.header)
-        self.doubts = []
-        texts = {}
-        for place, field in enumerate(self.table.schema):
-            if pa.types.is_nested(field.type):
-                self.doubts.append(f"{field.name!r} holds lists; give each number its own column.")
-                texts[place] = [""] * len(self.table)
-            else:
-                texts[place] = [as_text(value) for value in _values(self.table[place])]
+        self.doubts: list[str] = []
+        texts = dict(enumerate(map(_texts, self.table.columns)))
         self.cells = pd.DataFrame(texts, range(1, len(self.table) + 1), dtype=object)
 
     def render(self, answers: dict[int, Answer], label: int, decimal: str) -> bytes:
@@ -78,8 +71,10 @@ def _with_far_dates(table: pa.Table, content: bytes) -> pa.Table:
     return table
 
 
-def _values(column: pa.ChunkedArray) -> Any:
-    try:
-        return column.to_pylist()
-    except (OverflowError, ValueError):  # a date or a time that Python cannot hold
-        return column.cast(pa.string()).to_pylist()
+def _texts(column: pa.ChunkedArray) -> list[str]:
+    """A list is written in brackets. Records, such as pictures, count as empty."""
+    is_nested = pa.types.is_nested(column.type)
+    if not is_nested or hasattr(column.type, "value_type"):
+        with suppress(OverflowError, ValueError):  # a date or a time that Python cannot hold
+            return list(map(as_text, column.to_pylist()))
+    return [""] * len(column) if is_nested else column.cast(pa.string()).fill_null("").to_pylist()

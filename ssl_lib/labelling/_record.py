@@ -13,6 +13,7 @@ from ._document import OURS, PREDICTED, Answer, Document
 
 VERSION = 1
 SUFFIX = ".ssl-lib.json"
+_ENOUGH = 50  # columns of a wide table, if they tell its rows apart
 _DATE = re.compile(r"(\d+)[-/.](\d+)[-/.](\d+)( .*|t.*)?")
 
 
@@ -58,13 +59,16 @@ def written(
     cells = [(labels.get(like), *rest) for like, *rest in answers.values()]
     ours = pd.DataFrame(cells, list(answers), OURS, dtype=object)
     ours = ours.map(lambda cell: "" if cell is None else normalized(str(cell)))
+    some = places[:: 1 + len(places) // _ENOUGH]
+    if not document.cells.loc[list(answers), some].duplicated().any():
+        places = some
     columns = [checksum(document.header[at]) for at in places]
     return columns, fingerprints(document, columns, ours).to_dict("list")
 
 
 def fingerprints(document: Document, columns: list[str], ours: pd.DataFrame) -> pd.DataFrame:
     """Our cells of each row, and a `key` that finds the row again after sorting and saving."""
-    places = {checksum(name): at for at, name in reversed(list(enumerate(document.header)))}
+    places = {checksum(document.header[at]): at for at in reversed(document.cells.columns)}
     own = document.cells.loc[ours.index, [places[name] for name in columns if name in places]]
     keys = [checksum("\t".join(map(_key_part, row))) for row in own.to_numpy()]
     checksums = {label: label and checksum(label) for label in ours[PREDICTED].unique()}

@@ -62,14 +62,14 @@ def _fitted(graph: Graph, labels: pd.Series) -> tuple[AutoLearning, pd.DataFrame
     unreached = (found.label == UNLABELLED).to_numpy()
     if unreached.any() and labels.nunique() > 1:
         X = graph.features
-        fate = "get no prediction"
+        fate = "they get no prediction"
         if X is not None:
             given = found.given.to_numpy()
             regression = LogisticRegression(max_iter=1000).fit(X[given], padded[given])
             found.loc[unreached, "label"] = regression.predict(X[unreached])
             found.loc[unreached, "confidence"] = regression.predict_proba(X[unreached]).max(axis=1)
-            fate = "are guessed by a plain regression"
-        warn(f"{unreached.sum():,} rows are in groups that hold no label, and {fate}.")
+            fate = "their predictions are less sure"
+        warn(f"{unreached.sum():,} rows are in groups that hold no label, so {fate}.")
     found = found[found.label != UNLABELLED]
     return model, found.assign(label=found.label.map(_unpadded))
 

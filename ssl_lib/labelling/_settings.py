@@ -13,6 +13,8 @@ DEFAULTS: dict[str, Any] = {
     "edges": None,
     "node": None,
     "sheet": None,
+    "encoding": None,
+    "unlabelled": None,
     "day_first": False,
     "skip": "skip",
     "confirm": [],
@@ -72,7 +74,7 @@ def merged(remembered: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
 
 def dropped(kept: dict[str, Any], settings: dict[str, Any], header: list[str]) -> list[str]:
     """Warn of stored settings that go unused, as when a column was renamed."""
-    names = [name for name in ("model", "edges", "sheet", "skip", "day_first") if name in kept]
+    names = [n for n in kept if n not in ("columns", "node", "confirm", "ask", "check")]
     lost: dict[str, Any] = {n: kept[n] for n in names if settings[n] == DEFAULTS[n]}
     used = [places_of(name, header) for name in settings["columns"]]
     columns = kept.get("columns", {}).items()

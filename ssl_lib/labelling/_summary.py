@@ -1,5 +1,8 @@
 """What the user is told of a round."""
 
+import os
+import shlex
+import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 from textwrap import fill
@@ -64,13 +67,18 @@ class Summary:
         return _table("Given labels that look wrong", lines, len(self.suspects))
 
     def _next_steps(self) -> str:
-        wrote = f"Wrote {_shown(self.output.name, None)}."
+        output = str(self.output)
         wanted = [f"{len(self.asked)} with a number"] if self.asked else []
-        wanted += [f"{len(self.to_check)} with 'check'"] if self.to_check else []
+        wanted += [f"{len(self.to_check)} with the word 'check'"] if self.to_check else []
+        lines = [f"Wrote {output}. The answers are in the column 'predicted'."]
         if wanted:
-            wrote += f" Its column label_next marks the rows to label: {' and '.join(wanted)}."
+            lines.append(f"The column 'label_next' marks rows to label: {' and '.join(wanted)}.")
         which = "their labels" if wanted else "any new labels"
-        return f"{wrote}\nType {which} in the column {self.label!r}, and run this on that file."
+        lines.append(f"Type {which} in the column {self.label!r}, save the file, and run:")
+        # The other flags are remembered.
+        command = ["ssl-lib", "label", output, "--label", self.label, "--output", output]
+        lines.append("  " + (subprocess.list2cmdline if os.name == "nt" else shlex.join)(command))
+        return "\n".join(_shown(line, None) for line in lines)
 
 
 def _first_of(names: list[str]) -> str:

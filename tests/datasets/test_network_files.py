@@ -35,8 +35,6 @@ def load(tmp_path):
         ("edges", "10,1,", "1.0E+01,１,"),
         ("edges", "2,3,1\n", "2,3,1\n# checked, twice, by Bo, in May\n```\n"),
         ("edges", "", "Total,,8\n"),
-        ("edges", "", "Summe,16,8\n"),
-        ("labels", "", "Grand Total,3\n"),
         ("labels", "", "10,NA\n"),
         ("labels", "", "10,Null\n"),
         ("labels", "3,2", "3.0,2.0"),
@@ -75,8 +73,8 @@ def test_what_cannot_be_right_is_refused(load, sample, file, old, new, message):
         (NAMED, "edges", "Bo,Cy", "Bo,NA", "line 4, has the target 'NA', which is read as a node"),
         (NAMED, "edges", "weight\nAnna,José,4", "weight,\nAnna,José,4,5", "numbers in column 4"),
         (NAMED, "edges", "", "# Anna,Bo,1\n", "line 6, has the source '# Anna'"),
-        (NAMED, "edges", "", "All,edges,8\n", "line 6, is read as the node 'All'"),
-        (NAMED, "labels", "", "Total,3\n", "line 5, is read as the node 'Total'"),
+        (NUMBERED, "edges", "", "Summe,16,8\n", "line 6, is left out as a total"),
+        (NAMED, "labels", "", "Total,3\n", "line 5, is left out as a total"),
         (NAMED, "labels", "", "Cy,NA\n", "line 5, has the label 'NA', which is read as a class"),
         (NAMED, "labels", "red\nJosé,blue\nBo,red", "A\nJosé,B\nBo,?", "line 4, .* as a class"),
         (NAMED, "labels", "", "Cy,Red\n", "line 5, has the label 'Red', and .* label 'red'"),
@@ -109,7 +107,7 @@ def test_an_encoding_is_read_or_named(load):
     assert load(NAMED, "labels", encoding="cp1252")[1]["José"] == "blue"
     with pytest.warns(UserWarning, match="line 3, has the node 'JosŽ', and .*'José'.*UTF-8"):
         load(NAMED, "labels", encoding="mac-roman")
-    with pytest.warns(UserWarning, match="line 3, has the label .* taken for cp1252"):
+    with pytest.warns(UserWarning, match="read as cp1252, has .* UTF-8"):
         load(NAMED, "labels", "José,blue", "Cy,синий", encoding="cp1251")
 
 
@@ -134,8 +132,8 @@ def test_remarks_and_the_lines_numbers_are_not_taken_for_weights(load):
     assert graph.degrees.tolist() == [1, 2, 1]
 
 
-def test_features_without_their_total_and_remarks(load):
-    features = "#,node,size,remarks\n1,3,30,ok\n2,2,20,\n3,1,15,\n4,10,5,\n,Total,70,\n"
+def test_features_without_their_remarks(load):
+    features = "#,node,size,remarks\n1,3,30,ok\n2,2,20,\n3,1,15,\n4,10,5,\n"
     with pytest.warns(UserWarning, match="no plain numbers in the columns remarks"):
         graph, _ = load({**NUMBERED, "features": features})
     assert graph.features.tolist() == [[15], [20], [30], [5]]

@@ -16,7 +16,6 @@ FORMS = {
     "semicolons and decimal commas": {"sep": ";", "decimal": ","},
     "quoted decimal commas": {"decimal": ","},
     "tabs in UTF-16": {"sep": "\t", "encoding": "utf-16", "lineterminator": "\r\n"},
-    "UTF-16 with no mark": {"encoding": "utf-16-be"},
     "a byte-order mark": {"encoding": "utf-8-sig"},
     "Windows": {"encoding": "cp1252", "lineterminator": "\r\n"},
     "old line ends": {"lineterminator": "\r"},

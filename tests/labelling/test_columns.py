@@ -26,6 +26,9 @@ def read(texts, name="x", kind=None, separator=",", day_first=False):
         (["1.200,50 €", "3,25 €", "4,00-"], ";", [1200.5, 3.25, -4]),
         (["12%", "7.5 %", "\N{MINUS SIGN}1%"], ",", [12, 7.5, -1]),
         (["5 kg", "7.5kg", "1e3"], ",", [5, 7.5, 1000]),
+        (["<0.5", "2.5", ">= 90"], ",", [0.5, 2.5, 90]),
+        (["2:05", "75:30", "30:00:01"], ",", [125, 4530, 108001]),
+        (["45m", "1h 20m", "PT2H", "2 days 00:00:01"], ",", [2700, 4800, 7200, 172801]),
         (["1 200", "12 500", "950"], ";", [1200, 12500, 950]),
     ],
 )
@@ -73,7 +76,14 @@ def test_what_can_be_read_two_ways_is_told(texts, doubt):
     ("name", "texts", "kind"),
     [
         ("n", RNG.permutation(300)[:200], "ignore"),
-        ("CustomerID", RNG.integers(0, 10**6, 200), "ignore"),
+        ("Key figure", RNG.integers(0, 10**6, 200), "number"),
+        ("n", [*range(199), 7, 19900], "ignore"),
+        ("n", [f"order {at}" for at in range(200)], "ignore"),
+        ("tags", ["/".join(RNG.choice([*"abcdefghij"], 4)) for _ in range(200)], "text"),
+        ("tags", ["|".join(RNG.choice([*"abcdefghij"], 4)) for _ in range(200)], "text"),
+        ("depth", [*RNG.normal(size=60), *["not done"] * 140], "number"),
+        ("weight", [*RNG.integers(0, 10**6, 199), "007"], "number"),
+        ("doors", RNG.choice(["2", "4", "more"], 200), "category"),
         ("phone", RNG.integers(10**10, 10**11, 200), "ignore"),
         ("mail", [f"user{at}@example.org" for at in range(200)], "ignore"),
         ("same", ["a"] * 200, "ignore"),
@@ -99,6 +109,25 @@ def test_neither_units_nor_spelling_change_a_distance():
     plain = prepared([read(size), read(colour)], None)
     untidy = [name.upper().replace(" ", "  ") if at % 2 else name for at, name in enumerate(colour)]
     assert_allclose(pdist(prepared([read(1e200 * size), read(untidy)], None)), pdist(plain))
+
+
+@pytest.mark.parametrize("odd", [[-9999], [-9999] * 10, [1e9], [-999, 99999]])
+@pytest.mark.parametrize(
+    "values", [RNG.normal(20, 3, 100), RNG.lognormal(0, 0.8, 100), [0, 1] * 50]
+)
+def test_outliers_leave_the_distances_between_the_other_rows(values, odd):
+    clean = prepared([read(values)], None)
+    assert_allclose(pdist(prepared([read([*values, *odd])], None)[:100]), pdist(clean), atol=0.1)
+
+
+def test_a_list_of_numbers_counts_as_so_many_columns():
+    X = RNG.normal(size=(30, 3))
+    assert_allclose(prepared([read(X.tolist())], None), prepared(list(map(read, X.T)), None))
+
+
+def test_hundreds_of_categories_are_told_apart():
+    X = prepared([read([f"town {at % 400}" for at in range(1200)])], None)
+    assert len(np.unique(X, axis=0)) == 400
 
 
 def test_a_letter_is_one_however_it_is_composed():

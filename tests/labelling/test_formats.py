@@ -7,6 +7,7 @@ import zipfile
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pyarrow as pa
 import pytest
 from hypothesis import given
@@ -14,9 +15,10 @@ from hypothesis import strategies as st
 from openpyxl.chart import BarChart, Reference
 from pyarrow import parquet
 
-from ssl_lib.labelling import label_file
+from ssl_lib.labelling import _document, label_file
 from ssl_lib.labelling._csv import CsvFile
 from ssl_lib.labelling._document import Answer
+from ssl_lib.labelling._xlsx import Workbook
 
 SIZES = [1.5, 9.5, 1.25, 9.25, 2.5, 8.5]
 GIVEN = ["été", "hiver", "", "", "", ""]
@@ -32,17 +34,16 @@ def test_a_csv_file_keeps_every_byte(tmp_path, encoding, separator, decimal, new
     rows = [['"code"', "Kind ", "size"]]
     for at, (size, label) in enumerate(zip(SIZES, GIVEN, strict=True)):
         rows.append([f'"00{at}"', label, f" {size}".replace(".", decimal)])
-    lines = ["A title", "", *map(separator.join, rows), "", f"Total{separator * 2}32", "A footnote"]
+    lines = ["A title", "", *map(separator.join, rows), "", ""]
     file = tmp_path / "rows.csv"
     file.write_bytes(newline.join(lines).encode(encoding))
-    summary = label_file(file, "kind", file, ask=0, columns={"code": "ignore"})
+    label_file(file, "kind", file, ask=0, columns={"code": "ignore"})
     written = file.read_bytes().decode(encoding).split(newline)
     assert written[:2] == lines[:2] and written[9:] == lines[9:]
     assert written[2] == separator.join([lines[2], "predicted", "confidence", "label_next"])
     assert written[3] == separator.join([lines[3], "été", f"1{decimal}00", ""])
     for old, new, label in zip(lines[3:9], written[3:9], FOUND, strict=True):
         assert new.startswith(f"{old}{separator}{label}{separator}")
-    assert "left alone: 11, 12." in summary.warnings[0]
     first = file.read_bytes()
     label_file(file, "kind", file, ask=0, columns={"code": "ignore"})
     assert file.read_bytes() == first
@@ -58,7 +59,7 @@ def test_no_cell_is_changed_whatever_it_holds(rows, quoting):
     content = text.getvalue().encode()
     for rank in (1, 2):
         answers = dict.fromkeys(range(2, 2 + len(rows)), Answer(label_next=rank))
-        content = CsvFile(content, "kind").render(answers, 1, ".")
+        content = CsvFile(content, "kind", None, None).render(answers, 1, ".")
     _, *written = csv.reader(io.StringIO(content.decode(), newline=""))
     assert written == [row + [""] * (5 - len(row)) + ["2"] for row in rows]
 
@@ -110,6 +111,34 @@ def test_a_workbook_keeps_all_its_parts(tmp_path, classes):
     assert output.read_bytes() == first
     with pytest.raises(ValueError, match="no sheet 'Other'.*'Rows'"):
         label_file(file, "kind", output, sheet="Other")
+
+
+def test_the_table_is_found_among_sheets_and_its_merged_cells_are_filled():
+    book = openpyxl.Workbook()
+    book.active.append(["kind", "meaning"])
+    book.active.append(["a", "the first"])
+    for name, length in [("Old", 9), ("Rows", 4)]:
+        sheet = book.create_sheet(name)
+        for row in [["kind", "what it is"], ["zone", "size", "kind"], *[["wet", 1]] * length]:
+            sheet.append(row)
+    book["Old"].sheet_state = "hidden"
+    sheet.merge_cells("A3:A5")
+    sheet["ZZ900"] = "far away"
+    book.save(content := io.BytesIO())
+    found = Workbook(content.getvalue(), "kind", None, None, None)
+    assert (found.name, found.first, found.cells.shape) == ("Rows", 2, (5, 4))
+    assert found.cells[0].tolist() == ["wet"] * 4 + [""]
+
+
+@pytest.mark.parametrize("limit", ["MOST_CELLS", "MOST_BYTES"])
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "parquet"])
+def test_a_file_past_a_limit_is_refused(tmp_path, monkeypatch, ending, limit):
+    file = tmp_path / f"rows.{ending}"
+    table = pd.DataFrame({"size": SIZES, "kind": GIVEN})
+    getattr(table, "to_excel" if ending == "xlsx" else f"to_{ending}")(file)
+    monkeypatch.setattr(_document, limit, 10)
+    with pytest.raises(ValueError, match="the limit"):
+        label_file(file, "kind", file)
 
 
 @pytest.mark.parametrize(

@@ -126,7 +126,7 @@ def test_spellings_of_a_class_are_one_and_errors_are_no_label(run):
     assert "'ANT'" in summary.warnings[1] and "'#DIV/0!' (row 151)" in summary.warnings[0]
 
 
-@pytest.mark.parametrize("word", ["NA", "-1"])
+@pytest.mark.parametrize("word", ["NA", "-1", "?"])
 def test_a_word_for_a_gap_is_a_class_only_beside_real_blanks(run, word):
     summary, out = run(FEW.fillna(word))
     assert set(out.predicted) == set(TRUTH) and "counts as no label" in summary.warnings[0]
@@ -135,9 +135,32 @@ def test_a_word_for_a_gap_is_a_class_only_beside_real_blanks(run, word):
     assert "counts as a class" in summary.warnings[0]
 
 
-def test_another_mark_is_warned_of(run):
-    summary, _ = run(FEW.fillna("todo"))
-    assert "135 of 150 rows have the label 'todo', which counts as a class." in summary.warnings
+@pytest.mark.parametrize(("word", "blanks"), [("todo", 0), ("0", 0), ("-1", 30)])
+def test_a_word_that_may_mean_no_label_stops_the_run(run, word, blanks):
+    labels = FEW.fillna(word).mask(FEW.index >= 150 - blanks, "")
+    with pytest.raises(ValueError, match=f"--unlabelled={word}.*--confirm={word}"):
+        run(labels)
+    assert word in run(labels, confirm=[word])[0].classes.index
+    run(labels, unlabelled=word)
+    assert set(run()[1].predicted) == set(TRUTH)
+
+
+def test_minus_one_is_a_class_beside_fewer_blanks(run):
+    truth = TRUTH.map({"ant": "-1", "bee": "-1", "cat": "1"})
+    assert (run(truth[:120])[1].predicted == truth)[120:].mean() > 0.9
+
+
+@pytest.mark.parametrize("first", ["id", "metres", "kind"])
+@pytest.mark.parametrize("mark", ["", "-1", "?"])
+def test_a_total_and_a_footnote_cost_the_other_rows_little(run, first, mark):
+    table = TABLE.assign(kind=FEW.fillna(mark))
+    table = table[[first, *table.columns.drop(first)]]
+    clean = run(table.kind, table)[1].predicted
+    below = pd.DataFrame([{**TABLE.sum(), first: "Total"}, {first: "Source: our survey"}])
+    table = pd.concat([table, below], ignore_index=True)
+    summary, out = run(table.kind, table)
+    assert (out.predicted[:150] == TRUTH).mean() >= (clean == TRUTH).mean() - 0.01
+    assert set(out.predicted[:151]) == set(TRUTH)
 
 
 def test_a_label_stays_text_in_the_file_and_on_the_screen(run):
@@ -169,7 +192,7 @@ def test_edges_add_a_network(run, tmp_path, features):
     pd.DataFrame(pairs, columns=["Target", "Source"]).to_csv(edges, sep=";", index=False)
     summary, out = run(FEW, TABLE[["id", *features]], edges=edges)
     assert (out.predicted == TRUTH).mean() > 0.85  # the metres alone cannot tell ants from cats
-    assert summary.columns.remark["id"] == "it names the nodes"
+    assert summary.columns.remark["id"] == "--edges uses these names"
     with pytest.raises(ValueError, match="could be in any of.*--node"):
         run(FEW, TABLE.assign(rank=TABLE.id[::-1].tolist()), edges=edges)
     edges.write_text("source,target\n1,2\n3,900\n")
@@ -232,6 +255,10 @@ def test_flags_overrule_and_the_summary_is_printed(tmp_path, capsys, monkeypatch
         (b"kind,a,kind\nx,1,y\n", [], "Two columns"),
         (b'a,kind\n"1,x\n2,y\n', [], "line 2 opens a quote"),
         (b"a,kind\n1,200,x\n", [], "Row 2 has more cells"),
+        (b'"a"\t"kind"\n"r1"\t1\t""\n', [], "Row 2 has more cells.*row names"),
+        (b"\xef\xbb\xbfid,a\n1,2\n", [], "no column 'kind', but 'id', 'a'.*--encoding"),
+        (b"a,kind\n1,x\n", ["--encoding", "none"], "Change --encoding"),
+        (b"kind,all\ntext,kind\nwords,x\n", [], r"rows \[1, 2\].*--header"),
         (b"a,kind\n1,x\n1,y\n1,\n", [], "No column tells the rows apart"),
         (b"a,confidence,kind\n1,2,x\n", [], "'confidence' of its own.*Rename"),
         (b"\xd0\xcf\x11\xe0", [], "Save it as one"),

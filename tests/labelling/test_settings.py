@@ -1,5 +1,6 @@
 """What one round hands on to the next, and the query of a typo."""
 
+import shlex
 import shutil
 from pathlib import Path
 
@@ -37,9 +38,22 @@ def command(tmp_path, monkeypatch, capsys):
     return command
 
 
-def test_the_last_line_names_the_column_to_type_in(command):
-    assert command("in.csv").splitlines()[-1].startswith("Type their labels in the column 'kind'")
-    assert "in the column 'kind'" in command("in.csv", "--ask", "0").splitlines()[-1]
+def test_the_summary_names_the_column_to_type_in_and_the_next_command(command):
+    *_, words, last = command("in.csv", "--output", "my out.csv", "--ask", "2").splitlines()
+    assert words.startswith("Type their labels in the column 'kind'")
+    program, *arguments = shlex.split(last)
+    first = Path("my out.csv").read_bytes()
+    main(arguments)
+    assert program == "ssl-lib" and arguments[1] == "my out.csv"
+    assert Path("my out.csv").read_bytes() == first
+
+
+def test_an_encoding_and_a_header_are_named_once(command):
+    text = "kind,все,,x\n" + TREES.replace("willow", "ива").to_csv(index=False)
+    Path("in.csv").write_text(text, "cp1251")
+    assert "ива" in command("in.csv", "--encoding", "cp1251", "--header", "2")
+    assert "ива" in command("in.csv")
+    assert pd.read_csv("in.csv", encoding="cp1251", skiprows=1).predicted[28] == "ива"
 
 
 def test_flags_are_remembered_overruled_and_forgotten(command):
@@ -78,7 +92,7 @@ def test_edges_are_found_after_the_folder_has_moved(command):
     )
     command("in.csv", "--output", "old/out.csv", "--edges", "old/edges.csv")
     Path("old").rename("new")
-    assert "it names the nodes" in command("new/out.csv")
+    assert "--edges uses these names" in command("new/out.csv")
     Path("new/edges.csv").unlink()
     assert "is missing" in command("new/out.csv") and "--forget" in command("new/out.csv")
 
@@ -87,6 +101,7 @@ def test_the_sheet_is_remembered(command):
     with pd.ExcelWriter("in.xlsx") as book:
         for name in ("north", "south"):
             TREES.to_excel(book, sheet_name=name, index=False)
+    assert "Give --sheet" in command("in.xlsx")
     command("in.xlsx", "--sheet", "south")
     command("in.xlsx", "--forget")
     assert "predicted" not in pd.read_excel("in.xlsx", "north")

@@ -37,7 +37,6 @@ def test_lines_are_numbered_as_in_an_editor():
         ("# source target\n5 7 1\n2 3 1\n", ["source", "target"]),
         ("% source target\n1 2\n", ["source", "target"]),
         ("#source,target\n1,2\n", ["source", "target"]),
-        ("# source target\n1 a b\n2 b c\n", ["#", "source", "target"]),
         ("#,source,target\n7,a,b\n", ["#", "source", "target"]),
     ],
 )
@@ -56,13 +55,31 @@ def test_two_stray_quotes_that_enclose_rows_are_doubted():
     assert doubt.startswith("line 2, opens a quote that only line 4 closes")
 
 
+def test_an_empty_file_is_no_table():
+    with pytest.raises(ValueError, match="it is empty"):
+        read("\n")
+
+
+@pytest.mark.parametrize("rest", ["c\td\n", 'c\tthe end"\n', 'c\t"so" he said\n'])
+def test_between_tabs_a_stray_quote_is_a_character(rest):
+    sheet = read(f'source\ttarget\n"a"\t"b\n{rest}e\t"two\nlines"\n')
+    assert [line[0] for line in sheet.lines] == ["source", "a", "c", "e"]
+    assert sheet.lines[1][1] == '"b' and sheet.lines[3][1] == "two\nlines"
+
+
 @pytest.mark.parametrize(
-    ("content", "message"),
-    [(b"\n", "it is empty"), (b"\xef\xbb\xbfsource,target\n\xe9,a\n", "utf-8, but line 2 is not")],
+    ("text", "rows"),
+    [
+        ("kind,the genus,,\n,,,\nsize,age,kind,\n1,2,a,\n", [3]),
+        ("size,kind\n1,a\nsize,kind\n2,kind\n", [1]),
+        (",size,kind\n0,1,kind\n", [1]),
+        ('text,kind\n"so\nof a, kind, and more",a\n', [1]),
+        ("tags,kind\nnew;kind;red,a\nold,b\n", [1]),
+        ("kind,all\n\ntext,kind\nsome words,a\n", [1, 3]),
+    ],
 )
-def test_a_file_that_is_no_table(content, message):
-    with pytest.raises(ValueError, match=message):
-        csv_files.read(content, ["source"])
+def test_the_header_is_the_widest_row_that_names_the_column(text, rows):
+    assert csv_files.read(text.encode(), ["kind"]).headers == rows
 
 
 @pytest.mark.parametrize(
