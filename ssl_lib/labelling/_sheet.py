@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._tables.csv_files import plain
 from ._csv import CsvFile
-from ._document import Document, check_size
+from ._document import Document
 
 # A file's first bytes tell its format more surely than its name does.
 _ARCHIVE = b"PK\x03\x04"
@@ -20,7 +20,6 @@ _SUFFIXES = {".xlsx": _ARCHIVE, ".xlsm": _ARCHIVE, ".parquet": _PARQUET, ".pq": 
 def opened(path: Path, label: str, given: dict[str, Any], last: dict[str, Any]) -> Document:
     """Open the file with the settings that are `given` now, or else those of the `last` round."""
     try:
-        check_size(size=path.stat().st_size)
         content = path.read_bytes()
     except OSError as error:
         raise OSError(f"{path} cannot be read ({error.strerror}). Check its name.") from None

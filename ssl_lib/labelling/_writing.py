@@ -7,9 +7,14 @@ from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
 
+from ._document import check_size
+
 
 def content_of(path: Path) -> bytes | None:
-    return path.read_bytes() if path.is_file() else None
+    if not path.is_file():
+        return None
+    check_size(size=path.stat().st_size)
+    return path.read_bytes()
 
 
 def check_place(output: Path) -> None:
