@@ -93,7 +93,7 @@ def as_text(value: Any) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="replace")
     if isinstance(value, timedelta):
-        return as_text(value.total_seconds())
+        return f"{value.total_seconds():f} s"
     text = str(value)
     # A fourth decimal shows that the point parts no thousands.
     return f"{text}0" if not isinstance(value, str) and _EITHER_WAY.fullmatch(text) else text

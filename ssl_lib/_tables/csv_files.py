@@ -12,6 +12,7 @@ from bs4 import UnicodeDammit
 
 HEADER_WITHIN = 100  # rows, as a title or notes may stand above it
 
+_NOTES = 15  # rows, the most that a block of notes is taken to have
 _ENCODINGS = ["utf-8", "cp1252", "latin-1"]  # in this order, unless a byte-order mark names one
 _GARBLED = re.compile(r"[\x80-\xff]{4}")  # Western words have fewer accents in a row
 _LINE_END = re.compile(r"\r\n?|\n")
@@ -71,6 +72,7 @@ def headers_among(
     """The widest rows that name the columns `keys`, or the row with this `number` if it does.
 
     A row with no number in it goes before one with a number. Of equal rows, the first counts.
+    A row in a short block of notes, which an empty row ends, gives way to the header below it.
     """
     wanted = {plain(key) for key in keys}
     found: dict[tuple[int, bool], dict[str, int]] = {}
@@ -83,7 +85,10 @@ def headers_among(
             width = max((place for place, name in enumerate(names) if name), default=0)
             has_number = any(re.fullmatch(r"[\d.,-]+", name) for name in names)
             found.setdefault((width, not has_number), {}).setdefault("".join(names), at)
-    return list(found[max(found)].values()) if found else []
+    widest = list(found[max(found)].values()) if found else []
+    last = max(widest, default=0)
+    blanks = [at for at in range(last - _NOTES, last) if not any(rows.get(at, ()))]
+    return [at for at in widest if not last - _NOTES <= at < max(blanks, default=0)]
 
 
 def read(
@@ -117,9 +122,10 @@ def _find_header(
     The separator is the one that parts most rows as it parts the header. A comment's mark before
     the header is taken out of the `lines`.
     """
+    top = "".join(lines[: number or HEADER_WITHIN])
     for separators, marks in _ATTEMPTS:
         found = []
-        for separator in separators:
+        for separator in [sign for sign in separators if sign in top] or separators[0]:
             unmarked = (line.lstrip(marks) for line in lines)
             reader = csv.reader(unmarked, delimiter=separator, skipinitialspace=True)
             rows = {}

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections import Counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,19 +17,19 @@ _NEARLY_ALL = 0.9  # of the filled cells
 _OUTNUMBER = 3  # so many different numbers for each different word make a column of numbers
 _FEW_VALUES = 12  # so few are categories, however they are worded
 _WORDS_OF_A_NAME = 3  # on average; a category has no more
-_LONG_CODE = 10**8  # distinct whole numbers of one length are codes, from this size
+_LONG_CODE = 10**10  # distinct whole numbers of one length are codes, from this size
 _SURPRISE = 10  # repeats that chance would give; if they are absent, the numbers count the rows
 
 _CURRENCY = r"[$€£¥₹₩₽]|R\$|USD|EUR|GBP|CHF"
 _UNIT = r"[^\W\d_]{1,5}[²³]?(?:/[^\W\d_]{1,3})?|°[CF]?|[%‰$€£¥₹₩₽]"
 _AMOUNT = re.compile(
     rf"(?:[<>≤≥~≈]=?\s*)?(?P<sign>[-(\N{{MINUS SIGN}}]?)\s*(?P<before>{_CURRENCY})?\s*"
-    rf"(?P<number>.{{0,400}}?[\d.,])\s*(?P<after>{_UNIT})?(?P<end>[-)]?)"
+    rf"(?P<number>.{{0,400}}?[\d.,])\s*(?P<after>{_UNIT})?(?P<end>[-)+]?)"
 )
 _CLEAR_POINT = re.compile(r"\.(?!\d{3}\b)|\b0\.")  # which cannot part thousands
 _CLOCK = r"^(?:(\d+):)?(\d+):(\d\d(?:\.\d+)?)$"
-_DURATION = r"P[\dDTHMS.]+|\d[\d.]* ?(?i:[dhms])[\w :,.]{0,40}"
-_VECTOR = r"[\[({][-+\d\s.,;eE]+[\])}]"
+_DURATION = r"-?\d[\d.]* ?[dhms][\w :,.]{0,40}"
+_VECTOR = r"[\[({]([-+\d\s.,;eE]|nan|None)+[\])}]|(?=.*\.)([-+\d.eE]+[\s,;|]+){2,}[-+\d.eE]+"
 _DATE = (
     r"(?i:\d{1,4}([-/.])\d{1,2}\1\d{1,4}([ T,].{0,25})?|\d{4}[-/]\d\d|\d\d?:\d\d.{0,9}"
     r"|(\w+,? )?(\d\d?\.?[- ])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -46,7 +46,7 @@ class Column(NamedTuple):
 
     name: str
     kind: str
-    values: pd.Series  # floats, arrays of floats or texts, with NaN for a gap
+    values: Any  # for each row a float, an array of floats or a text, with NaN for a gap
     remark: str = ""
     doubts: tuple[str, ...] = ()
     decimal: str = ""  # its mark, if it shows one
@@ -55,18 +55,19 @@ class Column(NamedTuple):
 def read(name: str, texts: pd.Series, kind: str | None, separator: str, day_first: bool) -> Column:
     """Read the cells `texts`, indexed by their rows, as this kind or as the one that suits them."""
     if kind == "ignore":
-        return Column(name, kind, texts, "as you asked")
+        return Column(name, kind, None, "as you asked")
     column = _plain_numbers(name, texts) if kind in (None, "number") else None
     if column is None:
         texts = texts.mask(texts.isin([text for text in texts.unique() if cells.is_gap(text)]))
         if texts.count() == 0:
-            return Column(name, "ignore", texts, "it is empty")
+            return Column(name, "ignore", None, "it is empty")
         column = _amounts(name, texts, kind, separator, day_first) or _words(name, texts, kind)
-    values = column.values.to_numpy()
-    if np.isscalar(values[0]) and (values == values[0]).all():
-        return Column(name, "ignore", texts, "all rows are alike")
-    is_number = column.kind == "number" and not column.remark
-    return _unless_a_code(column, texts) if is_number and kind is None else column
+    if kind is None and column.kind == "number" and not (column.remark or column.decimal):
+        column = _unless_a_code(column, texts)
+    values = np.asarray(column.values)
+    if all(np.isscalar(value) and value == values[0] for value in values):
+        return Column(name, "ignore", None, "all rows are alike")
+    return column._replace(values=values)
 
 
 def _plain_numbers(name: str, texts: pd.Series) -> Column | None:
@@ -84,7 +85,7 @@ def _plain_numbers(name: str, texts: pd.Series) -> Column | None:
     if np.isinf(values).any() or np.isnan(values).all():
         return None
     decimal = "." if (values > np.floor(values)).any() else ""
-    return Column(name, "number", pd.Series(values, texts.index, copy=False), decimal=decimal)
+    return Column(name, "number", values, decimal=decimal)
 
 
 def _amounts(
@@ -144,15 +145,16 @@ def _numbers(name: str, texts: pd.Series, separator: str) -> Column:
 
 def _lengths(name: str, texts: pd.Series) -> Column:
     """Lengths of time such as 2:59, 59:01:30 or 1h 20min, in seconds."""
-    seconds = pd.to_timedelta(_like(_DURATION, texts), errors="coerce").dt.total_seconds()
+    spelt = texts.str.casefold().str.replace(r"^pt?|(?<=d)t", "", regex=True)  # as in PT1H20M
+    seconds = pd.to_timedelta(_like(_DURATION, spelt), errors="coerce").dt.total_seconds()
     clock = texts.str.replace(",", ".").str.extract(_CLOCK).astype(float)
     seconds = seconds.fillna(3600 * clock[0].fillna(0) + 60 * clock[1] + clock[2])
     return Column(name, "number", seconds, "a length of time")
 
 
 def _vectors(name: str, texts: pd.Series) -> Column:
-    """Lists of numbers in brackets, of the commonest length."""
-    items = _like(_VECTOR, texts).dropna().map(lambda text: re.findall(r"[-+\d.eE]+", text))
+    """Lists of numbers, of the commonest length."""
+    items = _like(_VECTOR, texts).dropna().map(lambda text: re.findall(r"[-+\w.]+", text))
     length = next(iter(items.map(len).mode()), 0)
     vectors = [pd.to_numeric(row, errors="coerce").astype(float) for row in items]
     values = pd.Series(vectors, items.index, dtype=object)[items.map(len) == (length or None)]
@@ -183,10 +185,8 @@ def _dates(name: str, texts: pd.Series, day_first: bool) -> Column:
 
 def _unless_a_code(column: Column, texts: pd.Series) -> Column:
     """Whole numbers may name a row or a group, and then their size means nothing."""
-    values = column.values.to_numpy()
+    values = np.asarray(column.values)
     is_read = ~np.isnan(values)
-    if column.decimal:
-        return column
     if _count_rows(values[is_read]):
         return Column(column.name, "ignore", texts, "it identifies the rows")
     spelt = set(texts.to_numpy()[is_read])

@@ -30,8 +30,9 @@ LONG = 8  # words; a shorter text counts in proportion
 def prepared(columns: list[Column], embed: Embed | None) -> Array:
     """A row of numbers for each row of these columns."""
     blocks = [_block(column) for column in columns if column.kind != "text"]
+    blocks = [np.hstack(blocks)] if blocks else []
     others = max(sum(block.var(axis=0).sum() for block in blocks), 1)
-    texts = [column.values for column in columns if column.kind == "text"]
+    texts = [pd.Series(column.values, dtype=object) for column in columns if column.kind == "text"]
     for text in texts:
         vectors = _vectors(text, embed)
         words = count_words(text)
@@ -41,15 +42,14 @@ def prepared(columns: list[Column], embed: Embed | None) -> Array:
 
 
 def _block(column: Column) -> Array:
-    values = column.values
     if column.kind == "category":
-        return _indicators(values.to_numpy())
-    if values.dtype != object:
-        return _scaled(values.to_numpy())
+        return _indicators(column.values)
+    if column.values.dtype != object:
+        return _scaled(column.values)
     # Each cell is a vector, whose numbers count as so many columns.
-    filled = values.dropna()
-    table = pd.DataFrame(np.stack(filled.tolist()), filled.index).reindex(values.index)
-    return np.hstack([_scaled(numbers) for numbers in table.to_numpy().T])
+    length = max(map(np.size, column.values))
+    table = np.array([np.broadcast_to(cell, length) for cell in column.values])
+    return np.hstack([_scaled(numbers) for numbers in table.T])
 
 
 def _indicators(values: Array) -> Array:
@@ -69,10 +69,10 @@ def _scaled(values: Array) -> Array:
     # A code such as -9999 is one distinct value, however often it stands there.
     outermost = 1 + len(distinct) // 50
     low, high = distinct[[outermost, -1 - outermost]]
-    reach = WILD * max(high - low, np.diff(distinct).min())
+    reach = WILD * (high - low or np.diff(distinct).min())
     bounded = values.clip(low - reach, high + reach)
     is_usual = bounded == values
-    if np.count_nonzero(distinct.clip(low - reach, high + reach) == distinct) <= 2:
+    if np.count_nonzero((low - reach <= distinct) & (distinct <= high + reach)) <= 2:
         return _indicators(values)
     values = bounded / np.abs(values[is_usual]).max()  # so that no square overflows
     usual = values[is_usual]

@@ -259,9 +259,8 @@ def _kinds(columns: Mapping[str, str], header: list[str], table: pd.DataFrame) -
 def _unless_no_feature(column: Column, is_open: Array, node: str | None) -> Column:
     if column.name == node:
         return column._replace(kind="ignore", remark="--edges uses these names")
-    is_gap = pd.isna(column.values.to_numpy())
     # Such as the labeller's notes, which would set the labelled rows apart from the others.
-    if column.kind != "ignore" and is_open.any() and is_gap[is_open].all():
+    if column.kind != "ignore" and is_open.any() and pd.isna(column.values[is_open]).all():
         return column._replace(kind="ignore", remark="only labelled rows have it")
     return column
 
@@ -280,7 +279,7 @@ def _graph(
     if links is not None:
         features = pd.DataFrame(prepared(used, vectors), rows) if used else None
         return as_scaled(Graph.from_edges(links, rows, features=features))
-    has_data = ~np.all([pd.isna(column.values.to_numpy()) for column in used], axis=0)
+    has_data = ~np.all([pd.isna(column.values) for column in used], axis=0)
     if not has_data.all():
         warn(f"These rows have no data, and get no prediction: {listed(rows[~has_data])}.")
         used = [column._replace(values=column.values[has_data]) for column in used]

@@ -15,6 +15,7 @@ _WRITTEN_GAPS = ("NA", "N/A", "n/a", "<NA>", "NaN", "nan", "NULL", "null", "\\N"
 _STRAY = 10  # marks to one empty cell, from which the empty cells are taken for totals or notes
 _SWAMPING = 4  # a label with so many rows for each other labelled row may be a mark
 _MANY = 20  # rows
+_FOOT = 5  # the last rows
 
 
 class Marks(NamedTuple):
@@ -36,9 +37,14 @@ def read(column: pd.Series, asked: pd.Series, settings: dict[str, Any]) -> Marks
     blanks = len(column) - len(given) - is_skipped.sum()
     doubts = []
     counts = given.value_counts()
+    if not blanks and len(counts) > max(len(column) / 2, _MANY):
+        raise ValueError(
+            f"Every row has a label, and most differ, such as {given.iloc[0]!r}. Check --label, "
+            "and that the header has a name for each column."
+        )
+    ends = set(column.iloc[-_FOOT:])  # where the word Total may stand
     for label, count in counts.drop(settings["confirm"], errors="ignore").items():
-        # The word Total stands among the labels only if they are the first column.
-        is_total = column.name == 0 and count == 1 and cells.is_total(label)
+        is_total = count == 1 and label in ends and any(map(cells.is_total, label.split()))
         if is_total or cells.is_error(label) or _is_mark(label, count, blanks, len(given) - count):
             doubts.append(f"The label {_counted(given[given == label])} counts as no label.")
             given = given[given != label]

@@ -1,11 +1,14 @@
 """What is made of each column."""
 
+from datetime import time, timedelta
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist, squareform
 
+from ssl_lib._tables.cells import as_text
 from ssl_lib.labelling import _columns
 from ssl_lib.labelling._features import prepared
 
@@ -26,9 +29,10 @@ def read(texts, name="x", kind=None, separator=",", day_first=False):
         (["1.200,50 €", "3,25 €", "4,00-"], ";", [1200.5, 3.25, -4]),
         (["12%", "7.5 %", "\N{MINUS SIGN}1%"], ",", [12, 7.5, -1]),
         (["5 kg", "7.5kg", "1e3"], ",", [5, 7.5, 1000]),
+        (map(as_text, [time(1, 30), timedelta(hours=30)]), ",", [5400, 108000]),
         (["<0.5", "2.5", ">= 90"], ",", [0.5, 2.5, 90]),
         (["2:05", "75:30", "30:00:01"], ",", [125, 4530, 108001]),
-        (["45m", "1h 20m", "PT2H", "2 days 00:00:01"], ",", [2700, 4800, 7200, 172801]),
+        (["45m", "1h 20m", "PT120M", "2 days 00:00:01"], ",", [2700, 4800, 7200, 172801]),
         (["1 200", "12 500", "950"], ";", [1200, 12500, 950]),
     ],
 )
@@ -59,7 +63,7 @@ def test_a_stray_cell_is_named_and_is_a_gap(stray):
 def test_dates_are_read_in_any_form(texts, options):
     column = read(texts, **options)
     assert (column.kind, column.doubts) == ("date", ())
-    assert pd.to_datetime(column.values, unit="s").dt.strftime("%y %m %d").tolist() == [
+    assert pd.to_datetime(column.values, unit="s").strftime("%y %m %d").tolist() == [
         f"24 02 {day:02}" for day in (1, 3, 14)
     ]
 
@@ -89,6 +93,7 @@ def test_what_can_be_read_two_ways_is_told(texts, doubt):
         ("same", ["a"] * 200, "ignore"),
         ("income", RNG.integers(0, 10**6, 200), "number"),
         ("no_of_visits", RNG.integers(0, 30, 200), "number"),
+        ("seconds", RNG.integers(16 * 10**8, 17 * 10**8, 200), "number"),
         ("width", RNG.normal(size=200), "number"),
         ("store_id", RNG.integers(0, 9, 200), "category"),
         ("area", [f"0{code}" for code in RNG.integers(10, 30, 200)], "category"),
@@ -120,9 +125,12 @@ def test_outliers_leave_the_distances_between_the_other_rows(values, odd):
     assert_allclose(pdist(prepared([read([*values, *odd])], None)[:100]), pdist(clean), atol=0.1)
 
 
-def test_a_list_of_numbers_counts_as_so_many_columns():
+@pytest.mark.parametrize("spelt", [str, lambda row: ";".join(map(str, row))])
+def test_a_list_of_numbers_counts_as_so_many_columns(spelt):
     X = RNG.normal(size=(30, 3))
-    assert_allclose(prepared([read(X.tolist())], None), prepared(list(map(read, X.T)), None))
+    assert_allclose(
+        prepared([read(map(spelt, X.tolist()))], None), prepared(list(map(read, X.T)), None)
+    )
 
 
 def test_hundreds_of_categories_are_told_apart():
@@ -131,9 +139,11 @@ def test_hundreds_of_categories_are_told_apart():
 
 
 def test_a_letter_is_one_however_it_is_composed():
-    assert (
-        read(["café", "cafe\N{COMBINING ACUTE ACCENT}", "thé"], kind="text").values.nunique() == 2
-    )
+    assert read(["café", "cafe\N{COMBINING ACUTE ACCENT}", "thé"], kind="text").values.tolist() == [
+        "café",
+        "café",
+        "thé",
+    ]
 
 
 def test_texts_that_share_words_are_near_and_a_gap_is_between():

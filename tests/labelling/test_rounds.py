@@ -259,6 +259,7 @@ def test_flags_overrule_and_the_summary_is_printed(tmp_path, capsys, monkeypatch
         (b"\xef\xbb\xbfid,a\n1,2\n", [], "no column 'kind', but 'id', 'a'.*--encoding"),
         (b"a,kind\n1,x\n", ["--encoding", "none"], "Change --encoding"),
         (b"kind,all\ntext,kind\nwords,x\n", [], r"rows \[1, 2\].*--header"),
+        (b"a,kind\n" + b"".join(b"r,%d,\n" % n for n in range(30)), [], "name for each column"),
         (b"a,kind\n1,x\n1,y\n1,\n", [], "No column tells the rows apart"),
         (b"a,confidence,kind\n1,2,x\n", [], "'confidence' of its own.*Rename"),
         (b"\xd0\xcf\x11\xe0", [], "Save it as one"),

@@ -75,7 +75,8 @@ def test_between_tabs_a_stray_quote_is_a_character(rest):
         (",size,kind\n0,1,kind\n", [1]),
         ('text,kind\n"so\nof a, kind, and more",a\n', [1]),
         ("tags,kind\nnew;kind;red,a\nold,b\n", [1]),
-        ("kind,all\n\ntext,kind\nsome words,a\n", [1, 3]),
+        ("kind,all\n\ntext,kind\nsome words,a\n", [3]),
+        ("kind,all\ntext,kind\nsome words,a\n", [1, 2]),
     ],
 )
 def test_the_header_is_the_widest_row_that_names_the_column(text, rows):
