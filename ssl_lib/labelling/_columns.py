@@ -26,7 +26,7 @@ _AMOUNT = re.compile(
     rf"(?:[<>≤≥~≈]=?\s*)?(?P<sign>[-(\N{{MINUS SIGN}}]?)\s*(?P<before>{_CURRENCY})?\s*"
     rf"(?P<number>.{{0,400}}?[\d.,])\s*(?P<after>{_UNIT})?(?P<end>[-)+]?)"
 )
-_CLEAR_POINT = re.compile(r"\.(?!\d{3}\b)|\b0\.")  # which cannot part thousands
+_CLEAR_MARK = re.compile(r"[.,](?!\d{3}\b)|\b0[.,]")  # which cannot part thousands
 _CLOCK = r"^(?:(\d+):)?(\d+):(\d\d(?:\.\d+)?)$"
 _DURATION = r"-?\d[\d.]* ?[dhms][\w :,.]{0,40}"
 _VECTOR = r"[\[({]([-+\d\s.,;eE]|nan|None)+[\])}]|(?=.*\.)([-+\d.eE]+[\s,;|]+){2,}[-+\d.eE]+"
@@ -56,7 +56,7 @@ def read(name: str, texts: pd.Series, kind: str | None, separator: str, day_firs
     """Read the cells `texts`, indexed by their rows, as this kind or as the one that suits them."""
     if kind == "ignore":
         return Column(name, kind, None, "as you asked")
-    column = _plain_numbers(name, texts) if kind in (None, "number") else None
+    column = _plain_numbers(name, texts, separator) if kind in (None, "number") else None
     if column is None:
         texts = texts.mask(texts.isin([text for text in texts.unique() if cells.is_gap(text)]))
         if texts.count() == 0:
@@ -70,22 +70,23 @@ def read(name: str, texts: pd.Series, kind: str | None, separator: str, day_firs
     return column._replace(values=values)
 
 
-def _plain_numbers(name: str, texts: pd.Series) -> Column | None:
+def _plain_numbers(name: str, texts: pd.Series, separator: str) -> Column | None:
     """The quick way, for a column of numbers as a program writes them."""
     spelt = texts.tolist()
     joined = " ".join(spelt)
-    if "_" in joined or ("." in joined and not _CLEAR_POINT.search(joined)):
+    mark = "," if "," in joined and "." not in joined else "."
+    may_group = separator == ";" or mark == "," or joined.count(".") < len(spelt)
+    if "_" in joined or (mark in joined and may_group and not _CLEAR_MARK.search(joined)):
         return None
-    if not all(spelt) or "NA" in joined:
-        spelt = ["nan" if text in ("", "NA") else text for text in spelt]
+    if not all(spelt) or "NA" in joined or mark == ",":
+        spelt = ["nan" if text in ("", "NA") else text.replace(mark, ".") for text in spelt]
     try:
         values = np.fromiter(map(float, spelt), float)
     except ValueError:
         return None
     if np.isinf(values).any() or np.isnan(values).all():
         return None
-    decimal = "." if (values > np.floor(values)).any() else ""
-    return Column(name, "number", values, decimal=decimal)
+    return Column(name, "number", values, decimal=mark if (values > np.floor(values)).any() else "")
 
 
 def _amounts(
@@ -94,8 +95,11 @@ def _amounts(
     """The reading as numbers or dates that fits most cells, unless the column holds words."""
     readings = []
     if kind in (None, "number"):
-        readings += [_numbers(name, texts, separator), _lengths(name, texts), _vectors(name, texts)]
-    if kind in (None, "date"):
+        readings.append(_numbers(name, texts, separator))
+        rest = texts[readings[0].values.isna()].dropna()
+        if any(re.search(r"\d", text) for text in rest):  # else no other reading can fit more cells
+            readings += [_lengths(name, texts), _vectors(name, texts)]
+    if kind == "date" or (kind is None and readings[1:]):
         dates = texts if kind else _like(_DATE, texts)
         readings.append(_dates(name, dates, day_first or separator == ";"))
     if not readings:

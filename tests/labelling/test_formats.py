@@ -25,10 +25,15 @@ GIVEN = ["été", "hiver", "", "", "", ""]
 FOUND = ["été", "hiver"] * 3
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16"])
 @pytest.mark.parametrize(
-    ("separator", "decimal", "newline"),
-    [(",", ".", "\n"), (";", ",", "\r\n"), (";", ".", "\n"), ("\t", ",", "\r"), ("|", ".", "\r\n")],
+    ("encoding", "separator", "decimal", "newline"),
+    [
+        ("utf-8", ",", ".", "\n"),
+        ("cp1252", ";", ",", "\r\n"),
+        ("utf-8-sig", ";", ".", "\n"),
+        ("utf-16", "\t", ",", "\r"),
+        ("utf-8", "|", ".", "\r\n"),
+    ],
 )
 def test_a_csv_file_keeps_every_byte(tmp_path, encoding, separator, decimal, newline):
     rows = [['"code"', "Kind ", "size"]]

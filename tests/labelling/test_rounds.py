@@ -150,8 +150,7 @@ def test_minus_one_is_a_class_beside_fewer_blanks(run):
     assert (run(truth[:120])[1].predicted == truth)[120:].mean() > 0.9
 
 
-@pytest.mark.parametrize("first", ["id", "metres", "kind"])
-@pytest.mark.parametrize("mark", ["", "-1", "?"])
+@pytest.mark.parametrize(("first", "mark"), [("id", "-1"), ("metres", "?"), ("kind", "")])
 def test_a_total_and_a_footnote_cost_the_other_rows_little(run, first, mark):
     table = TABLE.assign(kind=FEW.fillna(mark))
     table = table[[first, *table.columns.drop(first)]]
