@@ -24,15 +24,27 @@ from ssl_lib import Graph
 from ssl_lib._numerics.threads import cores
 from ssl_lib.datasets import load_mnist
 
-from . import classes, embeddings, lanes, limits, peers, playground, scaling, stalls, wide_file
+from . import (
+    classes,
+    embeddings,
+    first_run,
+    growth,
+    lanes,
+    limits,
+    peers,
+    playground,
+    scaling,
+    stalls,
+    wide_file,
+)
 from .measure import once
 
 FOLDER = Path(__file__).parents[1] / "data" / "benchmarks"
 WARM_UP = """
 import numpy as np
 import ssl_lib as s
-X = np.random.default_rng(0).integers(0, 255, (300, 20), np.uint8)
-y = [0, 1] + [-1] * 298
+X = np.random.default_rng(0).integers(0, 255, (3000, 20), np.uint8)
+y = [0, 1] + [-1] * 2998
 for model in s.LaplaceLearning(), s.BalancedSegregationLearning(), s.SegregationLearning():
     model.fit(X, y)
 s.SegregationLearning(stop="converged").fit(X, y)
@@ -82,6 +94,8 @@ PARTS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "peers": lambda: chain(peers.fits(_mnist()), peers.searches(), peers.tables()),
     "limits": lambda: chain(limits.one_point(), limits.sweep(_mnist()), lanes.averaging(_mnist())),
     "classes": classes.growth,
+    "first_run": first_run.ratios,
+    "growth": growth.estimators,
     "playground": playground.changes,
     "scaling": scaling.growth,
     "searches": embeddings.searches,

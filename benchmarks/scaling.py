@@ -11,7 +11,7 @@ from ssl_lib.experiments import accuracy, draw_labels
 from .measure import once
 
 # Pairs of nodes and classes.
-SIZES = [(10**power, 10) for power in (4, 5, 6, 7)]
+SIZES = [(10**power, 10) for power in (4, 5, 6)]
 SIZES += [(10**5, classes) for classes in (3, 30, 100)]
 METHODS = {
     "Segregation, auto": ssl_lib.SegregationLearning,

@@ -52,6 +52,8 @@ def distributions(W: Weights, y: Array, u: Any, labels: Array) -> Array:
     free nodes. Its label has the probability :math:`t + (1 - t) / k`, where the trust :math:`t` has
 
     .. math:: \log \frac{t}{1 - t} = \sum_j \operatorname{arsinh} m_j.
+
+    If the label ties with another class both in u and in Laplace learning, it gets at most 1/2.
     """
     heights = np.ones(len(y))  # of the labels, in Laplace learning
     if sparse.issparse(u):
@@ -71,11 +73,15 @@ def distributions(W: Weights, y: Array, u: Any, labels: Array) -> Array:
     for _ in range(STEPS):
         nearby = average(W, nearby)
     opinions = [nearby[free], _standardised(u[free])]
+    is_tied = margins(u[free], labels[free]) == 0
     with suppress(IllConditionedError):  # then two opinions must do
         harmonic = linear.solve(W, ~free, found * heights[:, None], tol=1e-6).u
         opinions.append(_standardised(harmonic[free]))
+        is_tied &= abs(margins(harmonic[free], labels[free])) <= _ROUNDING
     evidence = sum(_margin(scores, labels[free]) for scores in opinions)
-    found[free] = _rows(expit(evidence), labels[free], softmax(opinions[-1], axis=1))
+    even_chance = (k / 2 - 1) / (k - 1)  # the trust at which the label has the probability 1/2
+    trust = np.minimum(expit(evidence), np.where(is_tied, even_chance, 1))
+    found[free] = _rows(trust, labels[free], softmax(opinions[-1], axis=1))
     return found
 
 

@@ -7,6 +7,7 @@ from sklearn.datasets import load_digits
 from sklearn.metrics import roc_auc_score
 from support import ESTIMATORS
 
+import ssl_lib
 from ssl_lib import Graph
 from ssl_lib._numerics.linear import IllConditionedError
 from ssl_lib.book import toys
@@ -101,3 +102,11 @@ def test_two_opinions_do_if_laplace_learning_refuses_but_not_if_it_fails(problem
     monkeypatch.setattr(confidence.linear, "solve", Mock(side_effect=ValueError("a bug")))
     with pytest.raises(ValueError, match="a bug"):
         confidence.distributions(*problem)
+
+
+@pytest.mark.parametrize("name", ["Laplace", "Poisson", "Segregation"])
+def test_an_exact_tie_has_even_chances(name):
+    _, W, y = toys.path(5)
+    model = getattr(ssl_lib, f"{name}Learning")(affinity="precomputed").fit(W, y)
+    assert model.label_distributions_[2] == pytest.approx([0.5, 0.5])
+    assert model.label_distributions_[2].argmax() == model.transduction_[2]
