@@ -16,7 +16,7 @@ from scipy.sparse.linalg import splu
 
 from .._types import Array, Solution, Weights
 from . import is_worth_compiling
-from .threads import check_stop, stoppable
+from .threads import check_stop, limited, stoppable
 from .weights import at_ends, degrees, fact, is_ill_conditioned, with_weights
 
 # The direct solver.
@@ -99,7 +99,8 @@ def solve(
             found = _iterated(W, fixed, values, source, shift, tol, max_iter, prove)
         if found is not None:
             return found
-    return Solution(_eliminated(W, fixed, values, source, shift), 1, 0.0)
+    with limited(1):  # the last bits of BLAS depend on its threads
+        return Solution(_eliminated(W, fixed, values, source, shift), 1, 0.0)
 
 
 def _iterated(

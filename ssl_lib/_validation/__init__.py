@@ -15,14 +15,14 @@ from typing import Any
 ROUNDING = 1e-6  # the relative difference that single precision may leave between equal weights
 _SURELY_FITS = 2**26  # bytes, for which the machine is not asked
 _MOST_LISTED = 20  # names in one message
-_INNER = (__name__.partition(".")[0], "functools")  # the latter calls our cached properties
+_PACKAGE = __name__.partition(".")[0]
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Give a warning that points at the caller's own line, however deep it arises."""
     level = 1
     frame = inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _INNER:
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == _PACKAGE:
         frame = frame.f_back
         level += 1
     warnings.warn(message, category, stacklevel=level)

@@ -125,7 +125,9 @@ def rows_of(y: Any, X: Any, pairs: bool = False, what: str = "y") -> tuple[Any, 
 
 
 def _count_rows(X: Any) -> int:
-    shape = (len(X),) if isinstance(X, list | tuple) or is_network(X) else np.shape(X)
+    if isinstance(X, list | tuple) or is_network(X):
+        return len(X)
+    shape = X.shape if hasattr(X, "shape") else np.asarray(X).shape
     if not shape:
         raise ValueError(f"X must be a table with a row for each sample, not a {type(X).__name__}.")
     return int(shape[0])

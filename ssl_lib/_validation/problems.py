@@ -95,14 +95,16 @@ def check_limits(tol: Any, max_iter: Any) -> None:
     check_count("max_iter", max_iter)
 
 
-def checked_stop(stop: Any, rules: tuple[str, ...] = ("auto", "converged")) -> int | str:
+def checked_stop(
+    stop: Any, rules: tuple[str, ...] = ("auto", "converged"), least: int = 0
+) -> int | str:
     """One of the `rules`, or a count of iterations."""
     if isinstance(stop, str):
         check_choice("stop", stop, rules)
         return stop
     if isinstance(stop, float) and stop % 1 == 0:  # such as 1e4
         stop = int(stop)
-    check_count("stop", stop, least=0)
+    check_count("stop", stop, least)
     return int(stop)
 
 

@@ -1,7 +1,6 @@
 """The estimator to start with."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -18,7 +17,7 @@ from ..extensions import trust, vote
 from ..extensions._evidence import evidence_of, features_of, rescaled
 from ..extensions._features import ScaledFeatures, Scaling
 from ..graphs import Graph, Layout
-from ._base import GraphLearner, Linked
+from ._base import GraphLearner, Linked, on_demand
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -125,7 +124,7 @@ class AutoLearning(GraphLearner):
         """The weight of the voters that use the graph."""
         return max(1 - sum(weight for weight, _, _ in self._vote["rules"]), 0.0)
 
-    @cached_property
+    @on_demand
     def _probabilities(self) -> Array:
         P = self._ranking
         free = ~self._given & (self._codes != UNLABELLED)
@@ -137,7 +136,7 @@ class AutoLearning(GraphLearner):
             P = np.where(free[:, None], self.scores_ * P**self._graph_share, P)
         return trust.calibrated(P, free, self.expected_accuracy_)
 
-    @cached_property
+    @on_demand
     def _features(self) -> ScaledFeatures | None:
         """The training rows as the classifiers read them, if new rows come as features too."""
         if not self._vote.get("scaling") or self.graph_.source.by_node:
@@ -162,7 +161,7 @@ class AutoLearning(GraphLearner):
         )
         return self._graph_share * votes + votes.sum(axis=1, keepdims=True) * direct
 
-    @cached_property
+    @on_demand
     def _reach(self) -> Array:
         assert self._features
         return trust.reach(self._features, self._graph.layout(self._labels, whole=True))

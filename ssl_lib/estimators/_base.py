@@ -2,9 +2,9 @@
 
 import inspect
 import re
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -41,6 +41,21 @@ LEAST = 1e-6  # a share that keeps the class of `predict` ahead
 TABLES_FOR_CONFIDENCE = 7  # of rows by classes, which it takes at the least
 TABLES_FOR_NEW_ROWS = 3  # likewise, of `predict_proba`
 PARAMETER = re.compile(r"^(\w+) : .*(?:\n +.*)*", re.MULTILINE)  # in a docstring
+
+
+class on_demand:
+    """As `functools.cached_property`, but scikit-learn forbids `predict` to add attributes."""
+
+    def __init__(self, compute: Callable[[Any], Any]) -> None:
+        self.compute = compute
+
+    def __get__(self, model: Any, _: Any = None) -> Any:
+        if model is None:
+            return self
+        check_is_fitted(model, "classes_")
+        if self.compute not in model._cache:
+            model._cache[self.compute] = self.compute(model)
+        return model._cache[self.compute]
 
 
 class Linked(NamedTuple):
@@ -209,14 +224,9 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
 
         # The work is done on a copy, so that a failed fit leaves the last one whole.
         model = copy(self)
-        for name in (
-            "feature_names_in_",
-            "_column_names",
-            "_segregated",
-            "_has_edges",
-            *self._cached,
-        ):
+        for name in ("feature_names_in_", "_column_names", "scores_", "_segregated", "_has_edges"):
             model.__dict__.pop(name, None)
+        model._cache = {}
         model.graph_ = graph = self.build_graph(X)
         model.classes_ = classes
         model._given = codes != UNLABELLED
@@ -294,14 +304,6 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
     # What is worked out only when it is asked for.
 
     @property
-    def _cached(self) -> list[str]:
-        return [
-            name
-            for name in vars(self)
-            if isinstance(getattr(type(self), name, None), cached_property)
-        ]
-
-    @property
     def _graph(self) -> Graph:
         """The graph that the labels spread on."""
         return self.graph_
@@ -311,16 +313,14 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         """The classes that were given, and -1 elsewhere."""
         return np.where(self._given, self._codes, UNLABELLED)
 
-    @cached_property
+    @on_demand
     def scores_(self) -> Array:
-        check_is_fitted(self, "classes_")
         assert self._segregated is not None  # or `fit` has stored the array itself
         mistakes.check_room(len(self._codes), len(self.classes_), copies=1)
         return self._segregated.toarray()
 
-    @cached_property
+    @on_demand
     def label_distributions_(self) -> Array:
-        check_is_fitted(self, "classes_")
         return self._by_class(np.arange(len(self._codes)))
 
     @property
@@ -330,7 +330,7 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
 
         return self._segregated is not None and len(self.classes_) > COLOURS
 
-    @cached_property
+    @on_demand
     def _ranking(self) -> Array:
         """The probabilities before any calibration."""
         progress.begin("Working out the confidence")
@@ -342,7 +342,7 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         found[self._codes == UNLABELLED] = 1 / len(self.classes_)
         return found
 
-    @cached_property
+    @on_demand
     def _probabilities(self) -> Array:
         return self._ranking
 
@@ -357,7 +357,7 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
             confidence.distributions(layout.W, layout.y, u, layout.to_nodes(codes))
         )
 
-    @cached_property
+    @on_demand
     def _classes_of_columns(self) -> Array:
         """For each entry of `_probabilities`, the class that it stands for."""
         from ..extensions.confidence import classes_of_columns
@@ -597,7 +597,6 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         runner_up : bool
             Add the next likeliest class, which is -1 for a row that is given or has no label.
         """
-        check_is_fitted(self, "classes_")
         P = self._probabilities
         columns = {"label": self.transduction_, "confidence": P.max(axis=1), "given": self._given}
         if runner_up:
@@ -613,7 +612,6 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
 
         A class that has only its given rows shows 1. Rows that stay unlabelled come last, as -1.
         """
-        check_is_fitted(self, "classes_")
         trust = self._probabilities.max(axis=1)
         codes = np.append(np.arange(len(self.classes_)), UNLABELLED)
         rows = pd.DataFrame({"given": self._given, "confidence": trust}, self._codes)
@@ -683,25 +681,19 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
     def __dir__(self) -> list[str]:
         # scikit-learn reads every listed attribute to display a model, and these are costly.
         cached = {
-            name
-            for name, value in inspect.getmembers(type(self))
-            if isinstance(value, cached_property)
+            name for name, value in inspect.getmembers(type(self)) if isinstance(value, on_demand)
         }
         found = set(object.__dir__(self)) - cached | set(vars(self))
         return [name for name in found if hasattr(self, name)]
 
     def __getstate__(self) -> dict[str, Any]:
-        derived = set(self._cached) - {"scores_"}
-        state = {
-            name: value for name, value in super().__getstate__().items() if name not in derived
-        }
-        return state | {"_format": FORMAT}
+        return super().__getstate__() | {"_cache": {}, "_format": FORMAT}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state.pop("_format", None) is None:
             from .._legacy import model_state
 
-            state = model_state(state)
+            state = model_state(state) | {"_cache": {}}
         super().__setstate__(state)
 
 

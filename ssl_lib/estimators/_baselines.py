@@ -41,7 +41,7 @@ class LaplaceLearning(GraphLearner):
 
     def check_parameters(self) -> None:
         super().check_parameters()
-        checked_stop(self.stop, ("converged",))
+        checked_stop(self.stop, ("converged",), least=1)
 
     def _solve(self, W: Weights, y: Array) -> Solution:
         if self.stop == "converged":
@@ -82,7 +82,7 @@ class PoissonLearning(GraphLearner):
 
     def check_parameters(self) -> None:
         super().check_parameters()
-        checked_stop(self.stop, ("converged",))
+        checked_stop(self.stop, ("converged",), least=1)
 
     def _solve(self, W: Weights, y: Array) -> Solution:
         if self.stop == "converged":
