@@ -115,7 +115,7 @@ def interrupts() -> Iterator[dict[str, Any]]:
         "segregation": partial(SegregationLearning().fit, moons, y),
         "AutoLearning": partial(AutoLearning().fit, moons, y),
         "confidence and suggest": fitted.suggest,
-        "elimination": partial(linear.solve, moons.weights, y >= 0, points, eliminate=True),
+        "elimination": lambda: linear.Equation(moons.weights, y >= 0, eliminate=True).solve(points),
     }
     for (job, work), delay in product(jobs.items(), DELAYS):
         yield {"job": job, "after": delay, "seconds": _wait_after_ctrl_c(work, delay)}

@@ -57,7 +57,7 @@ def laplace(W: Weights, y: Array, tol: float = 1e-10, max_iter: int = 1000) -> S
     """
     W, y = checked_problem(W, y, reached=True)
     check_limits(tol, max_iter)
-    return linear.solve(W, y >= 0, boundary_data(y), tol=tol, max_iter=max_iter)
+    return linear.Equation(W, y >= 0).solve(boundary_data(y), tol=tol, max_iter=max_iter)
 
 
 def poisson(W: Weights, y: Array, tol: float = 1e-10, max_iter: int = 1000) -> Solution:
@@ -96,8 +96,7 @@ def poisson(W: Weights, y: Array, tol: float = 1e-10, max_iter: int = 1000) -> S
     source = _source(y, component)
     # L determines u only up to a constant, so fix one node per component at 0, and centre later.
     ground = _largest_degree(component, d)
-    zeros = np.zeros(source.shape)
-    found = linear.solve(W, ground, zeros, source=source, tol=tol, max_iter=max_iter)
+    found = linear.Equation(W, ground).solve(source=source, tol=tol, max_iter=max_iter)
     u = centred(found.u, component, d)
     if is_ill_conditioned(W):
         _check_precision(u, abs(found.u) + abs(u), d)

@@ -3,13 +3,13 @@
 Equation numbers refer to the book.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 
 from . import calculus
-from ._numerics import linear
+from ._numerics.linear import Equation
 from ._types import Array, Solution, Weights
 from ._validation import check_choice
 from ._validation.problems import check_epsilon, check_limits, check_start, checked_problem
@@ -138,7 +138,7 @@ def iterates(
     check_choice("update", update, UPDATES)
     check_start(start, y)
     u = laplace(W, y).u if start is None else np.asarray(start, float)
-    respond = _dirichlet_solver(W, y >= 0)  # keeps f on Γ, and solves Lf + qf = 0 elsewhere
+    eliminate = Equation(W, y >= 0).needs_elimination()  # which is the same for every q
     while True:
         yield u
         old = u
@@ -146,17 +146,8 @@ def iterates(
         for i in range(u.shape[1]):
             current = u if update == "sequential" else old
             q = rivals(current)[:, i] / epsilon
-            u[:, i] = respond(u[:, i], q)
-
-
-def _dirichlet_solver(W: Weights, boundary: Array) -> Callable[[Array, Array], Array]:
-    """A function of f and q that solves Lf + qf = 0, with f fixed on the mask `boundary`."""
-    eliminate = linear.needs_elimination(W, boundary)  # expensive, and the same for every q
-
-    def respond(f: Array, q: Array) -> Array:
-        return linear.solve(W, boundary, f[:, None], shift=q, eliminate=eliminate).u[:, 0]
-
-    return respond
+            equation = Equation(W, y >= 0, q, eliminate)  # Lf + qf = 0, with f fixed on Γ
+            u[:, [i]] = equation.solve(u[:, [i]]).u
 
 
 def solve(

@@ -286,5 +286,5 @@ def error_bound(W: Weights, y: Array, u: Array) -> Array:
     W, y = checked_problem(W, y, reached=True)
     change = distance(u, sweep(W, y, u))
     source = (degree(W) * change)[:, None]  # since Lβ = d (β - Aβ)
-    beta = linear.solve(W, y >= 0, np.zeros_like(source), source=source).u
+    beta = linear.Equation(W, y >= 0).solve(source=source).u
     return beta[:, 0]

@@ -26,7 +26,7 @@ from .._types import Array, Weights
 Function = TypeVar("Function", bound=Callable[..., Any])
 Rows = tuple[Array, Array, Array]  # starts, columns, weights
 
-SMALL_JOBS = 2.0  # the seconds of small jobs after which a process compiles its kernels
+SMALL_JOBS = 3.0  # the seconds of small jobs after which a process compiles its kernels
 PYTHON_LOOP = 2e-6  # the seconds that Python needs for one entry of an array
 
 _seconds_spent = 0.0

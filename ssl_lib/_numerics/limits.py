@@ -88,7 +88,7 @@ def fixed_point(sweeps: Sweeps, found: Solution, tol: float, max_iter: int) -> S
     """
     walk = _walk(sweeps)
     if walk > linear.LONG_WALK:
-        walk = linear.longest_walk(sweeps.W, sweeps.y >= 0)
+        walk = linear.Equation(sweeps.W, sweeps.y >= 0).longest_walk()
     accuracy = max(tol, linear.PROVED)
     if walk <= linear.LONG_WALK:
         found = near_fixed_point(sweeps, found, tol, max_iter, walk)
@@ -135,9 +135,8 @@ def _newton_step(sweeps: Sweeps, u: Segregated, trace: float, eliminate: bool) -
         signed = W - between
     is_held = (sweeps.y >= 0) | (u.score == 0)
     given = 1.0 * (sweeps.y >= 0)[:, None]
-    solved = linear.solve(
-        signed, is_held, given, shift=shift, tol=EQUATION_TOL, eliminate=eliminate, prove=False
-    )
+    equation = linear.Equation(signed, is_held, shift, eliminate, prove=False)
+    solved = equation.solve(given, tol=EQUATION_TOL)
     return u._replace(score=np.maximum(solved.u[:, 0], 0))
 
 

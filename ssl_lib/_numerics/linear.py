@@ -7,7 +7,8 @@ answer either, an error is raised.
 """
 
 from contextlib import suppress
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -50,23 +51,9 @@ class IllConditionedError(ValueError):
         )
 
 
-def is_small(W: Weights) -> bool:
-    return W.shape[0] <= SMALL_NODES and W.nnz <= SMALL_ENTRIES
-
-
-def solve(
-    W: Weights,
-    fixed: Array,
-    values: Array,
-    *,
-    source: Array | None = None,
-    shift: Array | None = None,
-    tol: float = 1e-10,
-    max_iter: int = 1000,
-    eliminate: bool = False,
-    prove: bool = True,
-) -> Solution:
-    """Solve Lu + shift * u = source off the fixed nodes, with u = values on them.
+@dataclass(eq=False)
+class Equation:
+    """Lu + shift * u = source, off the fixed nodes. Each solver is set up once, when first used.
 
     Parameters
     ----------
@@ -74,53 +61,132 @@ def solve(
         The weights. Every component needs a fixed node or some shift. An edge of the negative
         weight -w stands for the energy w (u(x) + u(z))², and needs ``prove=False``.
     fixed : boolean array of shape (n,)
-    values : array of shape (n, k)
-        Only the rows of the fixed nodes are used.
-    source : array of shape (n, k), optional
-    shift : array of shape (n,), optional
+    shift : array of shape (n,), or 0
         It must not be negative.
-    tol : float
-        The largest error to allow, relative to the largest entry of u.
-    max_iter : int
-        The most iterations.
     eliminate : bool
         Whether to go straight to the direct solver.
     prove : bool
         If false, the iteration's estimate of its error is trusted on any weights.
-
-    Returns
-    -------
-    Solution
-        Its residual estimates the error that `tol` limits. A direct solve counts as one iteration.
     """
-    shift = np.zeros(len(fixed)) if shift is None else np.asarray(shift, np.float64)
-    source = np.broadcast_to(0.0, values.shape) if source is None else source
-    # A caller who wants a rough answer, or few iterations, gets it sooner by iterating.
-    wants_it_exact = tol <= PROVED and max_iter >= PATIENCE
-    if not (eliminate or (wants_it_exact and is_small(W))):
+
+    W: Weights
+    fixed: Array
+    shift: Any = 0.0
+    eliminate: bool = False
+    prove: bool = True
+
+    def solve(
+        self, values: Any = 0.0, source: Any = 0.0, tol: float = 1e-10, max_iter: int = 1000
+    ) -> Solution:
+        """The u that has these `values` on the fixed nodes.
+
+        Parameters
+        ----------
+        values, source : array of shape (n, k), or 0
+            One of them must be an array. Only the fixed nodes' rows of `values` are used.
+        tol : float
+            The largest error to allow, relative to the largest entry of u.
+        max_iter : int
+            The most iterations.
+
+        Returns
+        -------
+        Solution
+            Its residual estimates the error that `tol` limits. A direct solve is one iteration.
+        """
+        values, source = np.broadcast_arrays(values, source)
+        # A caller who wants a rough answer, or few iterations, gets it sooner by iterating.
+        wants_it_exact = tol <= PROVED and max_iter >= PATIENCE
+        if not (self.eliminate or (wants_it_exact and is_small(self.W))):
+            # If the iteration breaks down, its answer fails the checks, and elimination follows.
+            with np.errstate(all="ignore"), suppress(RuntimeError):
+                if found := self._iterated(values, source, tol, max_iter):
+                    return found
+        # The last bits of BLAS depend on its threads. An overflow fails the checks.
+        with limited(1), np.errstate(all="ignore"):
+            return Solution(self._eliminated(values, source, tol), 1, 0.0)
+
+    @cached_property
+    def _multigrid(self) -> Any:
         from .multigrid import Multigrid  # which loads Numba
 
-        is_stiff = is_ill_conditioned(W)
-        needs_proof = prove and is_stiff
-        # If the iteration breaks down, its answer fails the checks, and the direct solver tries.
-        with np.errstate(all="ignore"), suppress(RuntimeError):
-            solver = Multigrid(W, fixed, shift, is_stiff)
-            aim = min(tol, TIGHTEST_TOL) if needs_proof else tol
-            found, move = solver.solve(values, source, aim, max_iter)
-            if needs_proof and found.residual <= min(tol, TOL_FOR_PROOF):
-                error = solver.error_bound(move + ROUNDING * abs(found.u).max(axis=1))
-                if _is_accurate(W, found.u, error, max(tol, PROVED)):
-                    return found._replace(converged=True)
-            elif found.converged:
-                size = max(found.u.max(), -found.u.min())
-                if move.max() <= SLACK * max(tol, TIGHTEST_TOL) * size:
-                    return found
-            elif found.residual < DIVERGED and (
-                max_iter < PATIENCE or not (needs_proof or _can_eliminate(W))
-            ):
-                return found  # which is marked as cut short
-    with limited(1):  # the last bits of BLAS depend on its threads
-        return Solution(_eliminated(W, fixed, values, source, shift), 1, 0.0)
+        shift = self.shift + np.zeros(len(self.fixed))
+        return Multigrid(self.W, self.fixed, shift, is_ill_conditioned(self.W))
+
+    def _iterated(self, values: Array, source: Array, tol: float, max_iter: int) -> Solution | None:
+        """The answer of multigrid, or None if it cannot be trusted."""
+        needs_proof = self.prove and is_ill_conditioned(self.W)
+        aim = min(tol, TIGHTEST_TOL) if needs_proof else tol
+        found, move = self._multigrid.solve(values, source, aim, max_iter)
+        if needs_proof and found.residual <= min(tol, TOL_FOR_PROOF):
+            error = self._multigrid.error_bound(move + ROUNDING * abs(found.u).max(axis=1))
+            is_proved = _is_accurate(self.W, found.u, error, max(tol, PROVED))
+            return found._replace(converged=True) if is_proved else None
+        if found.converged:
+            size = max(found.u.max(), -found.u.min())
+            return found if move.max() <= SLACK * max(tol, TIGHTEST_TOL) * size else None
+        # An answer that is marked as cut short will do, unless the direct solver should try.
+        may_end = max_iter < PATIENCE or not (needs_proof or _can_eliminate(self.W))
+        return found if found.residual < DIVERGED and may_end else None
+
+    @cached_property
+    def _inverse(self) -> tuple[Any, float]:
+        """A function that applies the inverse of I - A on the free nodes, and its relative error.
+
+        It uses sparse LU factors, or a dense method if those are inaccurate.
+        """
+        if self.W.shape[0] > WIDEST_BAND and not _can_eliminate(self.W):
+            raise IllConditionedError
+        free = np.flatnonzero(~self.fixed)
+        A = self.W[free][:, free]
+        diagonal = (degrees(self.W) + self.shift)[free]
+        A.data /= np.repeat(diagonal, np.diff(A.indptr))
+        # The diagonal dominates, so the factors need no pivoting.
+        matrix = sparse.csc_array(sparse.eye_array(len(free)) - A)
+        factorise = partial(splu, matrix, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+        with suppress(RuntimeError):  # which says that rounding has cut a cluster off
+            factors = stoppable(factorise, 10 * self.W.nnz)
+            # Only a long walk, and no residual, shows that rounding has lost a very light edge.
+            walk = abs(factors.solve(np.ones(len(free)))).max(initial=0)
+            if walk < LONGEST_WALK:
+                return factors.solve, walk * ROUNDING
+        if len(free) > MOST_DENSE or self.W.data.min() < 0:
+            raise IllConditionedError
+        outward = (self.W @ self.fixed + self.shift)[free] / diagonal
+        return partial(_without_subtraction, A.toarray(), outward[:, None]), 0.0
+
+    def _eliminated(self, values: Array, source: Array, tol: float) -> Array:
+        """The answer of the direct solver."""
+        W, free = self.W, ~self.fixed
+        inverse, error = self._inverse
+        # A very light edge magnifies what rounding leaves of sources that cancel. One more column,
+        # with the sizes of the sources, bounds that error.
+        source = np.column_stack([source, abs(source).max(axis=1)])
+        u = np.where(free[:, None], 0.0, np.column_stack([values, np.zeros(len(free))]))
+        diagonal = (degrees(W) + self.shift)[free, None]
+        u[free] = inverse((source + W @ u)[free] / diagonal)
+        for _ in range(REFINEMENTS if error > max(tol, TOL_FOR_PROOF) else 0):
+            left_side = np.column_stack([_outflow(W, f) + self.shift * f for f in u.T])
+            u[free] += inverse((source - left_side)[free] / diagonal)
+        if not (np.isfinite(u).all() and _is_accurate(W, u[:, :-1], ROUNDING * u[:, -1], PROVED)):
+            raise IllConditionedError
+        return u[:, :-1].copy()
+
+    def longest_walk(self) -> float:
+        """A bound on the mean steps of a random walk to a fixed node, or infinity."""
+        if not is_small(self.W):  # or else the caller may as well eliminate
+            with np.errstate(all="ignore"), suppress(RuntimeError):
+                return float(self._multigrid.error_bound(np.ones(len(self.fixed))).max(initial=1))
+        return np.inf
+
+    def needs_elimination(self) -> bool:
+        """Whether some nodes are joined only by such light edges that multigrid cannot serve."""
+        is_stiff = is_ill_conditioned(self.W) and self.longest_walk() > LONG_WALK
+        return is_stiff and _can_eliminate(self.W)
+
+
+def is_small(W: Weights) -> bool:
+    return W.shape[0] <= SMALL_NODES and W.nnz <= SMALL_ENTRIES
 
 
 def _is_accurate(W: Weights, u: Array, error: Array, tol: float) -> bool:
@@ -136,45 +202,6 @@ def _can_eliminate(W: Weights) -> bool:
     """Whether the matrix can be reordered to a narrow band, as for an image but not a network."""
     place = csgraph.reverse_cuthill_mckee(W, symmetric_mode=True).argsort()
     return bool(np.subtract(*at_ends(W, place)).max(initial=0) <= WIDEST_BAND)
-
-
-def _eliminated(W: Weights, fixed: Array, values: Array, source: Array, shift: Array) -> Array:
-    """The u of `solve`, by sparse LU factors, or by a dense method if those are inaccurate."""
-    if W.shape[0] > WIDEST_BAND and not _can_eliminate(W):
-        raise IllConditionedError
-    # A very light edge magnifies what rounding leaves of sources that cancel. One more column, with
-    # the sizes of the sources, bounds that error.
-    source = np.column_stack([source, abs(source).max(axis=1)])
-    u = np.where(fixed[:, None], np.column_stack([values, np.zeros(len(fixed))]), 0.0)
-    free = np.flatnonzero(~fixed)
-    diagonal = (degrees(W) + shift)[free, None]
-    A = W[free][:, free]
-    A.data /= np.repeat(diagonal, np.diff(A.indptr))
-    b = (source + W @ u)[free] / diagonal
-
-    # The diagonal dominates, so the factors need no pivoting.
-    matrix = sparse.csc_array(sparse.eye_array(len(free)) - A)
-    factorise = partial(splu, matrix, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
-    walk = np.inf
-    with suppress(RuntimeError):  # which says that rounding has cut a cluster off
-        factors = stoppable(factorise, 10 * W.nnz)
-        walk = abs(factors.solve(np.ones(len(free)))).max(initial=0)
-
-    # A small residual cannot show that rounding has lost a very light edge, but a long walk does.
-    if walk < LONGEST_WALK:
-        u[free] = factors.solve(b)
-        for _ in range(REFINEMENTS if walk * ROUNDING > TOL_FOR_PROOF else 0):
-            Lu = np.column_stack([_outflow(W, f) for f in u.T])
-            u[free] += factors.solve((source - shift[:, None] * u - Lu)[free] / diagonal)
-    elif len(free) <= MOST_DENSE and W.data.min() >= 0:
-        outward = (W @ fixed + shift)[free, None] / diagonal
-        with np.errstate(all="ignore"):  # the check below notices an overflow
-            u[free] = _without_subtraction(A.toarray(), outward, b)
-    else:
-        raise IllConditionedError
-    if not (np.isfinite(u).all() and _is_accurate(W, u[:, :-1], ROUNDING * u[:, -1], PROVED)):
-        raise IllConditionedError
-    return u[:, :-1].copy()
 
 
 def _without_subtraction(A: Array, outward: Array, b: Array) -> Array:
@@ -200,22 +227,6 @@ def _outflow(W: Weights, f: Array) -> Array:
     here, there = at_ends(W, f)
     flows = abs(W.data) * (here - np.sign(W.data) * there)
     return with_weights(W, flows) @ np.ones(len(f))
-
-
-def longest_walk(W: Weights, fixed: Array) -> float:
-    """A bound on the mean steps of a random walk to a fixed node, or infinity if none is found."""
-    if not is_small(W):  # or else the caller may as well eliminate
-        from .multigrid import Multigrid
-
-        with np.errstate(all="ignore"), suppress(RuntimeError):
-            solver = Multigrid(W, fixed, np.zeros(len(fixed)), stiff=True)
-            return float(solver.error_bound(np.ones(len(fixed))).max(initial=1))
-    return np.inf
-
-
-def needs_elimination(W: Weights, fixed: Array) -> bool:
-    """Whether to use the direct solver, because some nodes are joined only by very light edges."""
-    return is_ill_conditioned(W) and longest_walk(W, fixed) > LONG_WALK and _can_eliminate(W)
 
 
 def jacobi(W: Weights, factor: Array, offset: Array, u: Array, steps: int) -> Solution:

@@ -90,7 +90,7 @@ class Multigrid:
     def solve(
         self, values: Array, source: Array, tol: float, max_iter: int
     ) -> tuple[Solution, Array]:
-        """An unchecked solution for the arguments of `linear.solve`, and each node's move."""
+        """An unchecked solution for the arguments of `Equation.solve`, and each node's move."""
         u = np.zeros(values.shape)
         parts, width = split_columns(values.shape[1])
 

@@ -18,9 +18,9 @@ from .decision import TIE, Segregated, beats
 from .threads import LARGE, both_halves
 from .weights import degrees
 
-# An automatic stop takes about 2,000 sweeps. These are the seconds that NumPy needs for them.
-FIXED_COST = 0.15
-COST_A_PRODUCT = 6e-6  # for each entry of W and each class
+# An automatic stop takes up to about 1,000 sweeps. These are the seconds that NumPy needs for them.
+FIXED_COST = 0.1
+COST_A_PRODUCT = 3e-6  # for each entry of W and each class
 
 # Over-relaxation. Its factor only ever rises, and is estimated less often once it has had time to.
 FIRST_FACTOR = 1.5

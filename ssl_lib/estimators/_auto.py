@@ -62,7 +62,7 @@ class AutoLearning(GraphLearner):
         Whether to standardise a table in which some columns vary far more widely than others.
         Pass False if you have weighted the columns on purpose.
     tol : float
-        The tolerance of the linear solver on a graph of over 500 nodes.
+        The tolerance of the linear solver on a large graph. A small graph is solved exactly.
 
     Attributes
     ----------

@@ -15,7 +15,7 @@ from ._regressions import TINY, Fit, left_out, linear_regression
 from .constants import EIGENVECTORS, PENALTY, PROBES, STEPS
 
 BATCH = 10  # right-hand sides that are solved at once, so that a large graph fits in memory
-DIRECT = 500  # nodes, up to which direct methods are quick, and need nothing compiled
+DENSE = 500  # nodes, up to which all the eigenvectors are quick to compute
 
 
 class Walk:
@@ -45,11 +45,9 @@ class Walk:
         return ends
 
 
-def _solve(W: Weights, shift: Array, source: Array, **stop: Any) -> Solution:
-    """Solve Lu + shift * u = source."""
-    fixed = np.zeros(len(shift), bool)
-    options = {"eliminate": len(shift) <= DIRECT, "prove": False, **stop}
-    return linear.solve(W, fixed, np.zeros(source.shape), source=source, shift=shift, **options)
+def _equation(W: Weights, shift: Array) -> linear.Equation:
+    """Lu + shift * u = source. On a small graph, nothing has to be compiled to solve it."""
+    return linear.Equation(W, np.zeros(len(shift), bool), shift, linear.is_small(W), prove=False)
 
 
 def graph_regression(
@@ -67,13 +65,14 @@ def graph_regression(
     pull = (degrees(W).mean() or 1) / PENALTY  # of each label on its node
     shift = 1 - is_reached
     shift[nodes] = pull
+    equation = _equation(W, shift)
     # A uniform source is the Lagrange multiplier that makes the scores sum to 0.
-    lift = _solve(W, shift, is_reached[:, None], **stop).u
+    lift = equation.solve(source=is_reached[:, None], **stop).u
 
     def fitted(values: Array) -> Solution:
         source = np.zeros((n, values.shape[1]))
         source[nodes] = pull * values
-        return _solve(W, shift, source, **stop)
+        return equation.solve(source=source, **stop)
 
     def summing_to_zero(u: Array) -> Array:
         return u - lift * (u.sum(axis=0) / lift.sum())
@@ -133,18 +132,18 @@ def _eigenvectors(W: Weights, count: int) -> tuple[Array, Array]:
     """
     n = W.shape[0]
     d = degrees(W) + TINY * (degrees(W).mean() or 1)
-
     root = np.sqrt(d)[:, None]
+    equation = _equation(W, TINY * d)
 
     def smoothed_noise(seed: int) -> Array:
         V = np.random.default_rng(seed).standard_normal((n, BATCH)) / root
         for _ in range(2):
             source = d[:, None] * centred(V, components(W), d)
-            V = _solve(W, TINY * d, source, tol=TINY, max_iter=2).u
+            V = equation.solve(source=source, tol=TINY, max_iter=2).u
             V = (V + W @ V / d[:, None]) / 2  # a rough solve leaves some roughness
         return root * centred(V, components(W), d)
 
-    if n <= max(DIRECT, count + BATCH):
+    if n <= max(DENSE, count + BATCH):
         V = linalg.null_space((root * np.equal.outer(components(W), np.unique(components(W)))).T)
     else:
         V = np.empty((n, BATCH * math.ceil(count / BATCH)), order="F")  # which QR need not copy
@@ -154,5 +153,5 @@ def _eigenvectors(W: Weights, count: int) -> tuple[Array, Array]:
     V /= root
     averages = np.hstack([V.T @ (W @ part) for part in np.array_split(V, BATCH, axis=1)])
     eigenvalues, rotation = np.linalg.eigh(np.eye(V.shape[1]) - averages)
-    precision = float if n <= DIRECT else np.float32  # which is enough for rough vectors
+    precision = float if n <= DENSE else np.float32  # which is enough for rough vectors
     return V.astype(precision) @ rotation.astype(precision), abs(eigenvalues)

@@ -12,9 +12,8 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit, softmax
 
-from .._numerics import linear
 from .._numerics.decision import margins
-from .._numerics.linear import IllConditionedError
+from .._numerics.linear import Equation, IllConditionedError
 from .._types import Array, Weights
 from ..calculus import average
 from . import _colours
@@ -76,7 +75,7 @@ def distributions(W: Weights, y: Array, u: Any, labels: Array) -> Array:
     estimates = [nearby[free], _standardised(u[free])]
     is_tied = margins(u[free], labels[free]) == 0
     with suppress(IllConditionedError):  # then the other two margins must suffice
-        harmonic = linear.solve(W, ~free, found * boundary[:, None], tol=1e-6).u
+        harmonic = Equation(W, ~free).solve(found * boundary[:, None], tol=1e-6).u
         estimates.append(_standardised(harmonic[free]))
         is_tied &= abs(margins(harmonic[free], labels[free])) <= _ROUNDING
     evidence = sum(_margin(scores, labels[free]) for scores in estimates)

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
-from .._numerics import inline, kernel
+from .._numerics import inline, is_worth_compiling, kernel
 from .._numerics.threads import check_stop, parallel_map, stoppable
 from .._types import Array
 
@@ -21,6 +22,8 @@ TREE_DIMENSIONS = 10  # above this a k-d tree prunes too little
 BLOCK = 2**18  # entries in the rows that are copied at a time
 RUN = 64  # bounds are first tested a run at a time, which compiles to vector instructions
 BATCH = 2**21  # distances that are held at a time
+SMALL_SEARCH = 3e8  # rows² times columns, up to which SciPy may measure every pair
+SCIPY_DIFFERENCE = 1e-9  # the seconds that it needs for one column of one pair
 
 
 def row_blocks(M: Any, count: int) -> list[slice]:
@@ -190,6 +193,9 @@ class PrunedSearch(Search):
         return self._homes(self._sketch(Q)[0]).argsort()
 
     def _nearest(self, Q: Array, count: int, selves: Any = None) -> tuple[Array, Array]:
+        is_small = len(self.X) * self.X.size <= SMALL_SEARCH
+        if is_small and not is_worth_compiling(SCIPY_DIFFERENCE * len(Q) * self.X.size):
+            return least(cdist(Q, self.X, "sqeuclidean"), np.arange(len(self.X))[None], count)
         sketch, square = self._sketch(Q)
         rough = np.column_stack([sketch, square, np.ones_like(square)])
         starts = np.arange(0, len(self.X), self.POINT_BLOCK)

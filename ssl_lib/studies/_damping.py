@@ -21,7 +21,7 @@ TOL = 1e-8  # a loose tolerance suffices, as only the predicted classes are eval
 def damped_laplace(W: Weights, y: Array, damping: float) -> Array:
     """The fixed point of u ← a Au at the unlabelled nodes: damping without competition."""
     shift = degree(W) * (1 - damping) / damping
-    return linear.solve(W, y >= 0, boundary_data(y), shift=shift, tol=TOL).u
+    return linear.Equation(W, y >= 0, shift).solve(boundary_data(y), tol=TOL).u
 
 
 def label_spreading(W: Weights, y: Array, damping: float) -> Array:
@@ -32,7 +32,7 @@ def label_spreading(W: Weights, y: Array, damping: float) -> Array:
     root = np.sqrt(d)[:, None]
     shift = (1 - damping) / damping
     held = np.zeros(len(y), bool)
-    v = linear.solve(W, held, 0 * phi, source=shift * root * phi, shift=shift * d, tol=TOL).u
+    v = linear.Equation(W, held, shift * d).solve(source=shift * root * phi, tol=TOL).u
     return root * v
 
 

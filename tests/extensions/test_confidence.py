@@ -97,9 +97,9 @@ def test_the_runner_up_is_the_rival_that_laplace_learning_prefers(problem):
 def test_two_opinions_do_if_laplace_learning_refuses_but_not_if_it_fails(problem, monkeypatch):
     _, y, _, labels = problem
     expected = probability_of_the_label(opinions(*problem)[:2], labels[y < 0])
-    monkeypatch.setattr(confidence.linear, "solve", Mock(side_effect=IllConditionedError))
+    monkeypatch.setattr(confidence.Equation, "solve", Mock(side_effect=IllConditionedError))
     assert_allclose(confidence.distributions(*problem)[y < 0].max(axis=1), expected)
-    monkeypatch.setattr(confidence.linear, "solve", Mock(side_effect=ValueError("a bug")))
+    monkeypatch.setattr(confidence.Equation, "solve", Mock(side_effect=ValueError("a bug")))
     with pytest.raises(ValueError, match="a bug"):
         confidence.distributions(*problem)
 

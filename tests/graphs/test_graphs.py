@@ -30,8 +30,10 @@ DATA = {
 }
 
 
+@pytest.mark.parametrize("small_jobs", [-1, np.inf], ids=["compiled", "plain"])
 @pytest.mark.parametrize("name", DATA)
-def test_knn_graph_equals_the_formula(name):
+def test_knn_graph_equals_the_formula(name, small_jobs, monkeypatch):
+    monkeypatch.setattr("ssl_lib._numerics.SMALL_JOBS", small_jobs)
     assert_allclose(knn_graph(DATA[name], 7).toarray(), plain_knn_graph(DATA[name], 7), atol=1e-12)
 
 

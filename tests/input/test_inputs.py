@@ -183,7 +183,7 @@ def test_bad_input_names_its_cause_and_a_remedy(Method):
 
 
 def test_the_iteration_limit_warns_with_the_residual(Method, monkeypatch):
-    monkeypatch.setattr("ssl_lib.extensions._smoothing.DIRECT", 0)  # so that AutoLearning iterates
+    monkeypatch.setattr("ssl_lib._numerics.linear.SMALL_NODES", 0)  # so that AutoLearning iterates
     for extra in [{}, {"stop": "converged"}][: 1 + ("stop" in Method().get_params())]:
         with pytest.warns(ConvergenceWarning, match=r"max_iter=2 with a residual of \d"):
             assert fit(Method, W, max_iter=2, **extra).n_iter_ == 2

@@ -38,12 +38,9 @@ def test_the_processes_own_limit_counts(limit, usage, parameter, build):
 
 
 @on_linux
-@pytest.mark.parametrize("file", ["job/memory.max", "memory/job/memory.limit_in_bytes"])
-def test_the_limit_of_an_enclosing_container_counts(file, tmp_path, monkeypatch):
-    (tmp_path / file).parent.mkdir(parents=True)
-    (tmp_path / file).write_text(f"{psutil.Process().memory_info().rss + 10**8}\n")
-    (tmp_path / "memory.max").write_text("max\n")
-    (tmp_path / "own").write_text("0::/job/step\n")
-    monkeypatch.setattr(memory, "GROUPS", tmp_path)
-    monkeypatch.setattr(memory, "OWN_GROUPS", tmp_path / "own")
+def test_the_limit_of_a_container_counts(tmp_path, monkeypatch):
+    (tmp_path / "limited").write_text(f"{psutil.Process().memory_info().rss + 10**8}\n")
+    (tmp_path / "unlimited").write_text("max\n")
+    files = [tmp_path / name for name in ("absent", "unlimited", "limited")]
+    monkeypatch.setattr(memory, "CONTAINER_LIMITS", files)
     assert memory.available() == pytest.approx(10**8, rel=0.1)

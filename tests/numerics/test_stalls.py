@@ -36,7 +36,9 @@ def network(n):
 
 @pytest.mark.parametrize("Method", [PoissonLearning, LaplaceLearning, AutoLearning])
 def test_counts_are_solved_in_few_steps_without_elimination(Method, monkeypatch):
-    monkeypatch.setattr(linear, "_eliminated", lambda *_: pytest.fail("elimination was used"))
+    monkeypatch.setattr(
+        linear.Equation, "_eliminated", lambda *_: pytest.fail("elimination was used")
+    )
     model = Method().fit(Graph.from_weights(network(10_000)[0]), network(10_000)[1])
     assert model.to_frame().confidence.between(0, 1).all()
     assert model.n_iter_ < (150 if Method is AutoLearning else 70)
@@ -44,9 +46,9 @@ def test_counts_are_solved_in_few_steps_without_elimination(Method, monkeypatch)
 
 def test_the_answer_is_that_of_elimination():
     W, y = network(2500)
-    iterated = linear.solve(W, y >= 0, boundary_data(y))
+    iterated = linear.Equation(W, y >= 0).solve(boundary_data(y))
     assert iterated.n_iter > 1
-    eliminated = linear.solve(W, y >= 0, boundary_data(y), eliminate=True)
+    eliminated = linear.Equation(W, y >= 0, eliminate=True).solve(boundary_data(y))
     np.testing.assert_allclose(iterated.u, eliminated.u, atol=1e-9)
 
 
@@ -55,7 +57,9 @@ def test_converged_sweeps_on_counts_reach_their_own_limit_without_elimination(co
     W, y = network(3000)
     W = Graph.from_weights(W).weights
     monkeypatch.setattr(projection, "_PATIENCE", 300)
-    monkeypatch.setattr(linear, "_eliminated", lambda *_: pytest.fail("elimination was used"))
+    monkeypatch.setattr(
+        linear.Equation, "_eliminated", lambda *_: pytest.fail("elimination was used")
+    )
     module = segregation if compete else projection
     found = module.solve(W, y, "converged")
     steps = module.iterates(W, y, found.u)

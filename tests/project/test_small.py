@@ -14,6 +14,13 @@ import numpy as np
 from ssl_lib import {0}
 {0}().fit(np.random.default_rng(0).random((300, 2)), [0, 1] + [-1] * 298)
 """
+DIGITS = """
+from sklearn.datasets import load_digits
+from ssl_lib import {0}
+X, y = load_digits(return_X_y=True)
+y[50:] = -1
+{0}().fit(X, y)
+"""
 
 
 def loaded(code):
@@ -32,4 +39,10 @@ def test_a_papers_module(name):
 def test_a_small_fit(name):
     count, modules = loaded(FIT.format(name))
     assert count <= 30
+    assert "numba" not in modules
+
+
+@pytest.mark.parametrize("name", ["AutoLearning", "SegregationLearning"])
+def test_a_fit_on_the_small_digits_compiles_nothing(name):
+    _, modules = loaded(DIGITS.format(name))
     assert "numba" not in modules
