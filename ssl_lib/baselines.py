@@ -7,7 +7,6 @@ refer to the book.
 
 import numpy as np
 from scipy import optimize
-from scipy.sparse import csgraph
 
 from ._numerics import linear
 from ._numerics.decision import first_largest_in_groups
@@ -16,13 +15,14 @@ from ._numerics.weights import (
     centred,
     components,
     degrees,
+    hops,
     is_ill_conditioned,
     with_weights,
     without_negligible_edges,
 )
 from ._types import Array, Solution, Weights
-from ._validation import check_count, check_number
-from ._validation.problems import check_limits, check_start, checked_problem
+from ._validation import check_count, check_parameters
+from ._validation.problems import check_start, checked_problem
 from .calculus import boundary_data
 
 _TINY = 1e-100  # replaces 0 as a divisor
@@ -56,7 +56,7 @@ def laplace(W: Weights, y: Array, tol: float = 1e-10, max_iter: int = 1000) -> S
     .. math:: u = \phi \text{ on } \Gamma, \qquad Lu = 0 \text{ elsewhere}.
     """
     W, y = checked_problem(W, y, reached=True)
-    check_limits(tol, max_iter)
+    check_parameters(tol=tol, max_iter=max_iter)
     return linear.Equation(W, y >= 0).solve(boundary_data(y), tol=tol, max_iter=max_iter)
 
 
@@ -90,7 +90,7 @@ def poisson(W: Weights, y: Array, tol: float = 1e-10, max_iter: int = 1000) -> S
         \sum_x d(x)\,u(x) = 0.
     """
     W, y = checked_problem(W, y)
-    check_limits(tol, max_iter)
+    check_parameters(tol=tol, max_iter=max_iter)
     d = degrees(W)
     component = components(W)
     source = _source(y, component)
@@ -206,10 +206,8 @@ def weighted_laplace(
         \gamma(x) = \big(1 + \ell(x)\big)^{-\alpha}.
     """
     W, y = checked_problem(W, y, reached=True)
-    steps = csgraph.dijkstra(
-        without_negligible_edges(W), indices=np.flatnonzero(y >= 0), unweighted=True, min_only=True
-    )
-    gamma = (1 + steps) ** -alpha
+    check_parameters(alpha=alpha)
+    gamma = (1 + hops(without_negligible_edges(W), y)) ** -alpha
     edges = W.tocoo()
     return laplace(_reweighted(W, gamma[edges.row] + gamma[edges.col]), y, tol, max_iter)
 
@@ -247,8 +245,7 @@ def p_laplace(
     the weights :math:`w_{xy}\,|u(x) - u(y)|^{p-2}`, and moves towards the result by a line search.
     """
     W, y = checked_problem(W, y, reached=True)
-    check_number("p", p, 2, inclusive=True)
-    check_limits(tol, max_iter)
+    check_parameters(p=p, tol=tol, max_iter=max_iter)
     u = laplace(W, y).u
     edges = W.tocoo()
     for n_iter in range(1, max_iter + 1):
@@ -289,7 +286,7 @@ def lipschitz(W: Weights, y: Array, tol: float = 1e-7, max_iter: int = 100_000) 
     where :math:`y` runs over the neighbours of :math:`x`.
     """
     W, y = checked_problem(W, y, reached=True)
-    check_limits(tol, max_iter)
+    check_parameters(tol=tol, max_iter=max_iter)
     by_class = (extend(W, y >= 0, phi_i, tol, max_iter) for phi_i in boundary_data(y).T)
     u, n_iter, gap, converged = zip(*by_class, strict=True)
     return Solution(np.column_stack(u), max(n_iter), max(gap), all(converged))

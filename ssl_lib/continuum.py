@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from ._types import UNLABELLED, Array, Weights
-from ._validation import check_count
-from ._validation.problems import check_epsilon, check_start, checked_problem
+from ._validation import check_count, check_parameters
+from ._validation.problems import check_start, checked_problem
 from .baselines import laplace
 from .calculus import energy, laplacian
 from .graphs import epsilon_graph
@@ -117,7 +117,7 @@ def react(W: Weights, y: Array, epsilon: float, start: Array | None = None) -> A
     .. math:: \Delta u_i = \frac{u_i}{\varepsilon} \sum_{j \ne i} u_j.
     """
     W, y = checked_problem(W, y, reached=True)
-    check_epsilon(epsilon)
+    check_parameters(epsilon=epsilon)
     check_start(start, y)
     u = laplace(W, y).u if start is None else np.array(start, float)
     interior = y < 0

@@ -11,11 +11,10 @@ import numpy as np
 from . import calculus
 from ._numerics.linear import Equation
 from ._types import Array, Solution, Weights
-from ._validation import check_choice
-from ._validation.problems import check_epsilon, check_limits, check_start, checked_problem
+from ._validation import check_parameters
+from ._validation.problems import check_start, checked_problem
 from .baselines import laplace
 
-UPDATES = ("sequential", "simultaneous")
 _CYCLE_GAP = 1e-6  # in a 2-cycle, |uᵗ⁺² - uᵗ| is below this fraction of |uᵗ⁺² - uᵗ⁺¹|
 _MAX_STARTS = 5000  # each needs up to 100 iterations, so this many take minutes
 
@@ -65,7 +64,7 @@ def energy(W: Weights, u: Array, epsilon: float) -> float:
 
         J_\varepsilon(u) = J(u) + \frac1\varepsilon \sum_x \sum_{i < j} u_i(x)^2\,u_j(x)^2.
     """
-    check_epsilon(epsilon)
+    check_parameters(epsilon=epsilon)
     overlap = calculus.inner(u**2, rivals(u)) / 2  # the sum counts each pair of classes twice
     return calculus.energy(W, u) + overlap / epsilon
 
@@ -96,7 +95,7 @@ def residual(W: Weights, y: Array, u: Array, epsilon: float) -> Array:
     .. math:: Lu_i + \frac{R_i(u)}{\varepsilon}\,u_i = 0.
     """
     W, y = checked_problem(W, y)
-    check_epsilon(epsilon)
+    check_parameters(epsilon=epsilon)
     return (calculus.laplacian(W) @ u + u * rivals(u) / epsilon)[y < 0]
 
 
@@ -134,8 +133,7 @@ def iterates(
     .. math:: Lf + \frac{R_i(u)}{\varepsilon}\,f = 0.
     """
     W, y = checked_problem(W, y, reached=True)
-    check_epsilon(epsilon)
-    check_choice("update", update, UPDATES)
+    check_parameters(epsilon=epsilon, update=update)
     check_start(start, y)
     u = laplace(W, y).u if start is None else np.asarray(start, float)
     eliminate = Equation(W, y >= 0).needs_elimination()  # which is the same for every q
@@ -191,7 +189,7 @@ def solve(
 
     If it detects a 2-cycle, it stops early and returns ``converged=False``.
     """
-    check_limits(tol, max_iter)
+    check_parameters(tol=tol, max_iter=max_iter)
     sequence = iterates(W, y, epsilon, update, start)
     u = next(sequence)
     previous = u

@@ -13,7 +13,8 @@ from ._numerics.decision import with_exact_ties
 from ._numerics.limits import fixed_point, near_fixed_point, settle
 from ._numerics.sweeps import Sweeps
 from ._types import Array, Solution, Weights
-from ._validation.problems import check_limits, check_start, checked_problem
+from ._validation import check_parameters
+from ._validation.problems import check_start, checked_problem
 from .calculus import average, boundary_data
 from .stopping import run
 
@@ -106,7 +107,7 @@ def descend(
 
     .. math:: \Vert u^{t+1} - u^t \Vert \le \mathrm{tol}.
     """
-    check_limits(tol, max_iter)
+    check_parameters(tol=tol, max_iter=max_iter)
     sequence = iterates(W, y, start)
     u = next(sequence)
     for n_iter in range(1, max_iter + 1):

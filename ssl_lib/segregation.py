@@ -13,7 +13,8 @@ from ._numerics import decision, linear
 from ._numerics.limits import fixed_point, near_fixed_point
 from ._numerics.sweeps import Sweeps
 from ._types import Array, Solution, Weights
-from ._validation.problems import check_damping, check_start, checked_graph, checked_problem
+from ._validation import check_parameters
+from ._validation.problems import check_start, checked_graph, checked_problem
 from .calculus import average, boundary_data, degree, inner, laplacian
 from .stopping import run
 
@@ -117,7 +118,7 @@ def iterates(
     """
     W, y = checked_problem(W, y)
     check_start(start, y)
-    check_damping(damping)
+    check_parameters(damping=damping)
     u = boundary_data(y) if start is None else start
     while True:
         yield u
@@ -168,7 +169,7 @@ def solve(
     So "converged" can use faster solvers: over-relaxed Gauss–Seidel iterations and Newton's method.
     """
     W, y = checked_problem(W, y)
-    check_damping(damping)
+    check_parameters(damping=damping)
     formula = partial(sweep, W, y, damping=damping)
     sweeps = Sweeps(W, y, compete=True, damping=damping, formula=formula)
     search = fixed_point if stop == "converged" else near_fixed_point
@@ -235,7 +236,7 @@ def energy(W: Weights, u: Array, damping: float = 1.0) -> float:
     .. math:: E_a(u) = E(u) + \frac{1 - a}{2a} \sum_x d(x)\,|u(x)|^2.
     """
     W = checked_graph(W)
-    check_damping(damping)
+    check_parameters(damping=damping)
     penalty = (1 - damping) / damping * inner(degree(W)[:, None] * u, u)
     return (inner(laplacian(W) @ u, hat(u)) + penalty) / 2
 

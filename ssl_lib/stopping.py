@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from ._numerics.decision import decide, first_largest, reach
 from ._numerics.limits import advance, fixed_point, settle
 from ._numerics.sweeps import Sweeps
-from ._numerics.weights import conductances
+from ._numerics.weights import conductances, hops
 from ._types import Array, Solution, Weights
-from ._validation.problems import check_limits, checked_problem, checked_stop
+from ._validation import check_parameters
+from ._validation.problems import checked_problem
 
 CHECKPOINTS = np.unique(np.round(2 ** (np.arange(21) / 2)).astype(int))  # 1 to 1,024, √2 apart
 MARGIN = 1.07  # cuts within this factor count as equally good
@@ -72,8 +72,7 @@ def run(
     array([1.  , 0.67, 0.33, 0.  ])
     """
     W, y = checked_problem(W, y)
-    stop = checked_stop(stop)
-    check_limits(tol, max_iter)
+    check_parameters(stop=stop, tol=tol, max_iter=max_iter)
     steps = _numbered(iterates)
     if stop == "auto":
         return run_until_cleanest_cut(W, y, steps, tol, max_iter, limit)
@@ -203,9 +202,8 @@ def dampings(W: Weights, y: Array) -> Array:
 
     .. math:: a = 1 - \frac{1}{c\,h^2}.
     """
-    steps = csgraph.dijkstra(W, indices=np.flatnonzero(y >= 0), unweighted=True, min_only=True)
     unlabelled = y < 0
-    h = steps[unlabelled].mean() if unlabelled.any() else 1
+    h = hops(W, y)[unlabelled].mean() if unlabelled.any() else 1
     return 1 - 1 / (LIFETIMES * h**2)
 
 

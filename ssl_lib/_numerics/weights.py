@@ -94,6 +94,11 @@ def _thinned(W: Weights) -> Weights | None:
     return frozen(thinned)
 
 
+def hops(W: Weights, y: Array) -> Array:
+    """The fewest edges from each node to a labelled node."""
+    return csgraph.dijkstra(W, indices=np.flatnonzero(y >= 0), unweighted=True, min_only=True)
+
+
 def conductances(W: Weights, labels: Array, k: int) -> Array:
     """For each of k classes, the chance that one step of a random walk leaves it."""
     label = labels.astype(np.min_scalar_type(k))  # narrow numbers are faster to gather

@@ -8,9 +8,13 @@ imports pandas or scikit-learn. The estimators also use `matrices`, `labels`, `n
 import inspect
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from numbers import Integral, Real
 from typing import Any
+
+import numpy as np
+
+Rule = tuple[Callable[[Any], Any], str]  # a test of a value, and the same in words
 
 ROUNDING = 1e-6  # the relative difference that single precision may leave between equal weights
 _SURELY_FITS = 2**26  # bytes; a job this small needs no check of the free memory
@@ -36,38 +40,74 @@ def listed(names: Any) -> str:
     return ", ".join(shown)
 
 
+def _number(value: Any, kind: type = Real) -> Any:
+    """The value if it is a number of this kind, or else NaN, which fails every comparison."""
+    return value if isinstance(value, kind) and not isinstance(value, bool) else math.nan
+
+
+def _count(least: int) -> Rule:
+    return lambda x: _number(x, Integral) >= least, f"an integer of at least {least}"
+
+
+def _at_least(least: float) -> Rule:
+    return lambda x: least <= _number(x) < math.inf, f"a finite number of at least {least}"
+
+
+def _one_of(*choices: str) -> Rule:
+    return lambda x: isinstance(x, str) and x in choices, f"one of {list(choices)}"
+
+
+def stop_rule(least: int, *names: str) -> Rule:
+    """A count of iterations, which may be written as 1e4, or the name of a stopping rule."""
+    wanted = f"an integer of at least {least}, or one of {list(names)}"
+    return lambda x: x in names or (_number(x) >= least and x % 1 == 0), wanted
+
+
+POSITIVE: Rule = lambda x: 0 < _number(x) < math.inf, "a finite number above 0"
+_LENGTH: Rule = lambda x: x is None or 0 < _number(x) < math.inf, "a finite number above 0"
+_FLAG: Rule = lambda x: isinstance(x, bool | np.bool_), "True or False"
+
+# What each parameter accepts, wherever the library takes it.
+_RULES: dict[str, Rule] = {
+    "metric": _one_of("euclidean", "cosine", "precomputed"),
+    "n_neighbors": _count(1),
+    "sigma": _LENGTH,
+    "radius": _LENGTH,
+    "search": _one_of("exact", "approximate", "auto"),
+    "n_jobs": (lambda x: x is None or abs(_number(x, Integral)) > 0, "an integer, or -1 for all"),
+    "tol": _at_least(0),
+    "max_iter": _count(1),
+    "stop": stop_rule(0, "auto", "converged"),
+    "alpha": _at_least(0),
+    "p": _at_least(2),
+    "epsilon": (lambda x: _number(x) > 0, "a small number above 0, such as 1e-6, or a larger one"),
+    "update": _one_of("sequential", "simultaneous"),
+    # The degrees are divided by the damping, and must not overflow.
+    "damping": (lambda x: 1e-100 < _number(x) <= 1, "a number above 0 and at most 1"),
+    "use_features": _FLAG,
+    "standardize": _FLAG,
+    "function": (lambda x: callable(x) and not isinstance(x, type), "a function f(W, y)"),
+    "noise": _at_least(0),
+}
+
+
+def check(name: str, value: Any, rule: Rule) -> None:
+    is_valid, wanted = rule
+    if not is_valid(value):
+        raise ValueError(f"{name}={value!r} is not valid. Pass {wanted}.")
+
+
+def check_parameters(**parameters: Any) -> None:
+    for name, value in parameters.items():
+        check(name, value, _RULES[name])
+
+
 def check_count(name: str, value: Any, least: int = 1) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise ValueError(f"{name}={value!r} is not valid. Pass an integer of at least {least}.")
-
-
-def check_number(name: str, value: Any, least: float = 0, *, inclusive: bool = False) -> None:
-    finite = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
-    if not finite or value < least or (value == least and not inclusive):
-        bound = f"of at least {least}" if inclusive else f"above {least}"
-        raise ValueError(f"{name}={value!r} is not valid. Pass a finite number {bound}.")
+    check(name, value, _count(least))
 
 
 def check_choice(name: str, value: Any, choices: Sequence[str]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name}={value!r} is not valid. Pass one of {list(choices)}.")
-
-
-def check_jobs(n_jobs: Any) -> None:
-    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise ValueError(f"n_jobs={n_jobs!r} is not valid. Pass an integer, or -1 for all cores.")
-
-
-def check_graph_parameters(
-    n_neighbors: Any, metric: Any, sigma: Any, radius: Any, search: Any, n_jobs: Any
-) -> None:
-    check_count("n_neighbors", n_neighbors)
-    check_choice("metric", metric, ["euclidean", "cosine", "precomputed"])
-    check_choice("search", search, ["exact", "approximate", "auto"])
-    check_jobs(n_jobs)
-    for name, value in (("sigma", sigma), ("radius", radius)):
-        if value is not None:
-            check_number(name, value)
+    check(name, value, _one_of(*choices))
 
 
 def check_memory(needed: float, what: str, remedy: str) -> None:

@@ -110,7 +110,7 @@ def spelling_key(name: str) -> str:
     return number[1] if number else letters.removesuffix(".") or name
 
 
-def warn_of_a_mark(classes: Array, W: Weights, y: Array) -> None:
+def warn_of_a_mark(classes: Array, y: Array, graph: Any) -> None:
     """Warn if one class has nearly all the labels, and surrounds the other labelled nodes.
 
     Such a "class" probably marks the unlabelled rows. A real class that is merely large leaves the
@@ -121,7 +121,7 @@ def warn_of_a_mark(classes: Array, W: Weights, y: Array) -> None:
     # A third of all rows leaves room for a fold that is held out.
     if len(sizes) < 2 or sizes[code] < max(_MANY, 0.8 * sizes.sum(), len(y) / 3):
         return
-    neighbours = y[W[np.flatnonzero((y != code) & (y != UNLABELLED))].indices]
+    neighbours = y[graph.weights[np.flatnonzero((y != code) & (y != UNLABELLED))].indices]
     if 2 * np.sum(neighbours == code) >= np.sum(neighbours != UNLABELLED):
         warn(
             f"{sizes[code]:,} of {len(y):,} rows have the label {classes.tolist()[code]!r}, "

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from .._numerics.weights import components, frozen, is_frozen
 from .._types import Array, Weights
-from . import ROUNDING, check_count, check_number
+from . import ROUNDING
 
 
 def checked_graph(W: Any) -> Weights:
@@ -89,38 +89,3 @@ def check_start(start: Array | None, y: Array) -> None:
         )
     if not np.isfinite(start).all():
         raise ValueError("start contains NaN or infinity. Pass finite values.")
-
-
-def check_limits(tol: Any, max_iter: Any) -> None:
-    check_number("tol", tol, inclusive=True)
-    check_count("max_iter", max_iter)
-
-
-def checked_stop(
-    stop: Any, rules: tuple[str, ...] = ("auto", "converged"), least: int = 0
-) -> int | str:
-    """One of the `rules`, or a count of iterations."""
-    if isinstance(stop, str):
-        if stop not in rules:
-            raise ValueError(f"stop={stop!r} is not valid. Pass an integer, or one of {[*rules]}.")
-        return stop
-    if isinstance(stop, float) and stop % 1 == 0:  # such as 1e4
-        stop = int(stop)
-    check_count("stop", stop, least)
-    return int(stop)
-
-
-def check_epsilon(epsilon: Any) -> None:
-    if epsilon == 0:
-        raise ValueError(
-            "epsilon=0 is not valid, as the equation divides by it. "
-            "To approach that limit, pass a small number above 0, such as 1e-6."
-        )
-    if epsilon != math.inf:  # which is Laplace learning
-        check_number("epsilon", epsilon)
-
-
-def check_damping(damping: Any) -> None:
-    check_number("damping", damping)
-    if damping > 1:
-        raise ValueError(f"damping={damping!r} would make the scores grow. Pass at most 1.")

@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from .._types import Array, Weights
-from .._validation import check_count, check_jobs
+from .._validation import check_count, check_parameters
 from ..datasets import load_mnist
 from ..experiments import (
     accuracy,
@@ -59,7 +59,7 @@ def figure(number: int) -> tuple[Figure, str]:
 def reproduce(item: str, folder: Path | None, digits: list[int], **options: Any) -> None:
     """Make one of ITEMS, the "tables" or "all". The options are those of the command."""
     check_count("--trials", options["trials"])
-    check_jobs(options["n_jobs"])
+    check_parameters(n_jobs=options["n_jobs"])
     if len(set(digits)) < max(2, len(digits)):
         raise ValueError(f"--digits needs two or more digits, none repeated, but got {digits}")
     names = {"all": ITEMS, "tables": ITEMS[-2:]}.get(item, [item])

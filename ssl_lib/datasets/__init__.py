@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._types import Array
-from .._validation import check_choice, check_count, check_number
+from .._validation import check_choice, check_count, check_parameters
 from . import _idx
 from ._network import load_network
 
@@ -132,7 +132,7 @@ def make_half_moons(
     """
     check_count("n_classes", n_classes)
     check_count("n_per_class", n_per_class)
-    check_number("noise", noise, inclusive=True)
+    check_parameters(noise=noise)
     rng = np.random.default_rng(random_state)
     moon = np.repeat(np.arange(n_classes, dtype=np.int64), n_per_class)
     angle = rng.uniform(0, np.pi, len(moon))

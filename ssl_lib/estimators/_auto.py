@@ -89,15 +89,7 @@ class AutoLearning(GraphLearner):
     tol: float = 1e-3
 
     _tables_held = 14
-
-    def check_parameters(self) -> None:
-        super().check_parameters()
-        for name in ("use_features", "standardize"):
-            if not isinstance(getattr(self, name), bool | np.bool_):
-                raise ValueError(
-                    f"{name}={getattr(self, name)!r} is not valid. Pass True or False. Pass the "
-                    "features themselves to fit, or to Graph.from_weights."
-                )
+    _also_checked = ("use_features", "standardize")
 
     def _warn_if_unscaled(self, graph: Graph) -> None:
         if not self.use_features or getattr(graph.source, "cosine", False):  # or it scales them
@@ -121,13 +113,12 @@ class AutoLearning(GraphLearner):
             return scaling, [second_graph(graph, scaling, settings), graph]
         return scaling, [graph]
 
-    def _label(self, y: Array, layout: Layout) -> None:
+    def _label(self, y: Array) -> None:
         priors = read_priors(self.class_priors, self.classes_)
         scaling, (main, *others) = self._inputs(self.graph_)
         self._main_graph = main
         self._scaling: Any = scaling and tuple(scaling)  # a pickle holds only plain values
-        if scaling:  # features can predict the rows that no label reaches
-            layout = main.layout(y, whole=True)
+        layout = main.layout(y, whole=bool(scaling))  # features predict what no label reaches
         second = _weights_in_order(others[0], y, layout) if others else None
         Z = scaling and scaling.of_rows(features_of(self.graph_), layout.row_of_node)
 

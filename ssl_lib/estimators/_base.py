@@ -23,16 +23,7 @@ from .. import progress
 from .._numerics import threads
 from .._numerics.decision import decide, first_largest_stored, without_rounding
 from .._types import UNLABELLED, Array, Solution, UnreachedWarning, Weights
-from .._validation import (
-    check_choice,
-    check_count,
-    check_graph_parameters,
-    check_number,
-    listed,
-    mistakes,
-    names,
-    warn,
-)
+from .._validation import check_choice, check_count, check_parameters, listed, mistakes, names, warn
 from .._validation.labels import WRAPPED, check_same_kind, decode, encode, split_labels
 from ..graphs import Fold, Graph, Layout
 from ..graphs._graph import FORMAT
@@ -46,6 +37,7 @@ LEAST = 1e-6  # a fraction of the probability that keeps the class of `predict` 
 TABLES_FOR_CONFIDENCE = 7  # arrays of rows by classes that the confidence needs, at the least
 TABLES_FOR_NEW_ROWS = 3  # likewise, of `predict_proba`
 GRAPH_PARAMETERS = ("affinity", "metric", "n_neighbors", "sigma", "radius", "search")
+CHECKED = (*GRAPH_PARAMETERS[1:], "tol", "max_iter", "n_jobs")
 PARAMETER = re.compile(r"^(\w+) : .*(?:\n +.*)*", re.MULTILINE)  # in a docstring
 
 
@@ -147,6 +139,7 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
 
     # The least number of arrays of rows by classes that a fit holds at once.
     _tables_held: ClassVar[int] = 3
+    _also_checked: ClassVar[tuple[str, ...]] = ()  # its own parameters, for `check_parameters`
     _segregated = None  # the scores as a sparse array, if each row has only one
     _has_edges = True  # version 0.1 pickled a model without them
 
@@ -170,11 +163,7 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
     def check_parameters(self) -> None:
         """Raise a ``ValueError`` for a parameter that is not valid. `fit` does this first."""
         check_choice("affinity", self.affinity, [*AFFINITIES, "precomputed"])
-        check_graph_parameters(
-            self.n_neighbors, self.metric, self.sigma, self.radius, self.search, self.n_jobs
-        )
-        check_count("max_iter", self.max_iter)
-        check_number("tol", self.tol)
+        check_parameters(**{name: getattr(self, name) for name in (*CHECKED, *self._also_checked)})
         if self.affinity == "precomputed" and self.metric != "euclidean":
             raise ValueError(
                 f'affinity="precomputed" takes similarities, so metric={self.metric!r} cannot be '
@@ -234,21 +223,21 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         model.classes_ = classes
         model._given = codes != UNLABELLED
         model.__dict__.update(graph.columns)
-        layout = graph.layout(codes)
         if not is_mark_known:
-            mistakes.warn_of_a_mark(classes, layout.W, layout.y)
+            mistakes.warn_of_a_mark(classes, codes, graph)
         if graph.duplicates:
             mistakes.warn_of_conflicts(graph.duplicates.first, codes, graph.names)
         with threads.limited(self.n_jobs):
             model._warn_if_unscaled(graph)
             progress.begin("Propagating the labels")
-            model._label(codes, layout)
+            model._label(codes)
         model.transduction_ = decode(classes, model._codes)
         self.__dict__ = model.__dict__
         return self
 
-    def _label(self, y: Array, layout: Layout) -> None:
+    def _label(self, y: Array) -> None:
         """Set `scores_`, `undecided_`, `n_iter_`, and each row's index among the classes."""
+        layout = self.graph_.layout(y)
         self._warn_of_unreached(layout.left_out)
         self._decide(layout, self._solve(layout.W, layout.y))
 
@@ -462,10 +451,8 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         y, n = names.rows_of(y, X, is_square and self.graph_.source.by_node)
         labelled, labels = split_labels(y, n)
         check_same_kind("y", labels, self.classes_)
-        for label in WRAPPED.intersection(labels.tolist()).difference(self.classes_.tolist()):
-            raise ValueError(
-                f"y holds {label}, which is -1 in an unsigned type. Use a signed type."
-            )
+        for mark in WRAPPED.intersection(labels.tolist()).difference(self.classes_.tolist()):
+            raise ValueError(f"y holds {mark}, which is -1 in an unsigned type. Use a signed type.")
         weights = None if sample_weight is None else names.weights_of(sample_weight, X, labelled)
         return float(np.average(predicted[labelled] == labels, weights=weights))
 
@@ -525,9 +512,7 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
     def _check_has_edges(self) -> None:
         check_is_fitted(self, "classes_")
         if not self._has_edges:
-            raise ValueError(
-                "This model was saved by version 0.1.0, without its graph. Fit it again."
-            )
+            raise ValueError("Version 0.1.0 saved this model without its graph. Fit it again.")
 
     def to_frame(self, *, runner_up: bool = False) -> pd.DataFrame:
         """A table of the training rows: the `label`, its `confidence`, and whether it was `given`.

@@ -7,10 +7,11 @@ import numpy as np
 from .. import baselines
 from .._numerics.decision import without_rounding
 from .._types import Array, Solution, Weights
-from .._validation import check_number
-from .._validation.problems import checked_stop
+from .._validation import check, stop_rule
 from ..graphs import Layout
 from ._base import GraphLearner
+
+STOP = stop_rule(1, "converged")
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -43,7 +44,7 @@ class LaplaceLearning(GraphLearner):
 
     def check_parameters(self) -> None:
         super().check_parameters()
-        checked_stop(self.stop, ("converged",), least=1)
+        check("stop", self.stop, STOP)
 
     def _solve(self, W: Weights, y: Array) -> Solution:
         if self.stop == "converged":
@@ -84,7 +85,7 @@ class PoissonLearning(GraphLearner):
 
     def check_parameters(self) -> None:
         super().check_parameters()
-        checked_stop(self.stop, ("converged",), least=1)
+        check("stop", self.stop, STOP)
 
     def _solve(self, W: Weights, y: Array) -> Solution:
         if self.stop != "converged":
@@ -92,8 +93,8 @@ class PoissonLearning(GraphLearner):
         found = baselines.poisson(W, y, self.tol, self.max_iter)
         return found._replace(u=without_rounding(W, found.u, solved=True))
 
-    def _label(self, y: Array, layout: Layout) -> None:
-        super()._label(y, layout)
+    def _decide(self, layout: Layout, found: Solution) -> None:
+        super()._decide(layout, found)
         with np.errstate(over="ignore"):
             self.scores_ /= layout.scale  # with sources, u is proportional to 1 / W
         if np.isinf(self.scores_).any():
@@ -134,9 +135,7 @@ class WeightedLaplaceLearning(GraphLearner):
 
     alpha: float = 2.0
 
-    def check_parameters(self) -> None:
-        super().check_parameters()
-        check_number("alpha", self.alpha, inclusive=True)
+    _also_checked = ("alpha",)
 
     def _solve(self, W: Weights, y: Array) -> Solution:
         return baselines.weighted_laplace(W, y, self.alpha, self.tol, self.max_iter)
@@ -168,9 +167,7 @@ class PLaplaceLearning(GraphLearner):
     p: float = 3.0
     tol: float = 1e-6
 
-    def check_parameters(self) -> None:
-        super().check_parameters()
-        check_number("p", self.p, 2, inclusive=True)
+    _also_checked = ("p",)
 
     def _solve(self, W: Weights, y: Array) -> Solution:
         return baselines.p_laplace(W, y, self.p, self.tol, self.max_iter)

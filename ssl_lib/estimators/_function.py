@@ -11,7 +11,6 @@ from sklearn.exceptions import ConvergenceWarning
 from .._numerics.decision import Segregated, decide, first_largest
 from .._types import UNLABELLED, Array, Solution, Weights
 from .._validation import listed, warn
-from ..graphs import Layout
 from ._base import GraphLearner, led_by, on_demand
 
 
@@ -51,13 +50,9 @@ class FunctionLearning(GraphLearner):
     function: Callable[[Weights, Array], Any] = field(kw_only=False)
 
     _tables_held = 1
+    _also_checked = ("function",)
 
-    def check_parameters(self) -> None:
-        super().check_parameters()
-        if not callable(self.function) or isinstance(self.function, type):
-            raise ValueError(f"function={self.function!r} is not valid. Pass a function f(W, y).")
-
-    def _label(self, y: Array, layout: Layout) -> None:
+    def _label(self, y: Array) -> None:
         function = getattr(self.function, "func", self.function)  # of a partial
         name = f"The function {getattr(function, '__name__', type(function).__name__)!r}"
         found = self.function(self.graph_.weights, y.copy())

@@ -6,7 +6,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from .. import penalization
 from .._types import Array, Solution, Weights
-from .._validation import check_choice, check_number, warn
+from .._validation import warn
 from ._base import GraphLearner
 
 
@@ -43,10 +43,7 @@ class PenalizedLearning(GraphLearner):
     tol: float = 1e-7
     max_iter: int = 5000
 
-    def check_parameters(self) -> None:
-        super().check_parameters()
-        check_number("epsilon", self.epsilon)
-        check_choice("update", self.update, penalization.UPDATES)
+    _also_checked = ("epsilon", "update")
 
     def _solve(self, W: Weights, y: Array) -> Solution:
         found = penalization.solve(W, y, self.epsilon, self.update, self.tol, self.max_iter)

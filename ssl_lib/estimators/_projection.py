@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from .. import projection
 from .._types import Array, Solution, Weights
-from .._validation.problems import checked_stop
 from ._base import GraphLearner
 
 
@@ -43,10 +42,7 @@ class GradientProjectionLearning(GraphLearner):
     max_iter: int = 100_000
 
     _tables_held = 0
-
-    def check_parameters(self) -> None:
-        super().check_parameters()
-        checked_stop(self.stop)
+    _also_checked = ("stop",)
 
     def _solve(self, W: Weights, y: Array) -> Solution:
         return projection.solve(W, y, self.stop, self.tol, self.max_iter, compact=True)

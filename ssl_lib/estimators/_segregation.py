@@ -4,11 +4,8 @@ from dataclasses import dataclass
 
 from .. import segregation, stopping
 from .._types import Array, Solution, Weights
-from .._validation import check_choice, check_number
-from .._validation.problems import check_damping, checked_stop
+from .._validation import check_parameters
 from ._base import GraphLearner
-
-LEAST_DAMPING = 1e-100  # the degrees are divided by it, and must not overflow
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -60,15 +57,12 @@ class SegregationLearning(GraphLearner):
     damping: float | str = 1.0
 
     _tables_held = 0
+    _also_checked = ("stop",)
 
     def check_parameters(self) -> None:
         super().check_parameters()
-        checked_stop(self.stop)
-        if isinstance(self.damping, str):
-            check_choice("damping", self.damping, ["auto"])
-        else:
-            check_number("damping", self.damping, LEAST_DAMPING)
-            check_damping(self.damping)
+        if self.damping != "auto":
+            check_parameters(damping=self.damping)
 
     def _solve(self, W: Weights, y: Array) -> Solution:
         if self.damping == "auto":

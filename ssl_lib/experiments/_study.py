@@ -63,8 +63,7 @@ class Study:
                 )
         self.graph = Graph.from_weights(W) if self.has_matrix else first.build_graph(W)
         if not is_mark_known:
-            layout = self.graph.layout(self.truth, whole=True)
-            mistakes.warn_of_a_mark(self.classes, layout.W, layout.y)
+            mistakes.warn_of_a_mark(self.classes, self.truth, self.graph)
 
         theirs = [name for name, each in self.methods.items() if not isinstance(each, GraphLearner)]
         features = self.graph.features if theirs else None

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from .._numerics import threads
-from .._validation import check_jobs
+from .._validation import check_parameters
 from . import _saved, _workers
 from ._progress import progress_bar
 from ._study import Metric, Study
@@ -100,7 +100,7 @@ def run_trials(
     0                 3      0    100.0   50.0
     1                 3      1    100.0   50.0
     """
-    check_jobs(n_jobs)
+    check_parameters(n_jobs=n_jobs)
     if metric is not None and not callable(metric):
         raise ValueError(f"metric={metric!r} is not valid. Pass a function of (true, predicted).")
     if (label_sets is None) == (labels_per_class is None):

@@ -15,7 +15,7 @@ from .. import progress
 from .._numerics import threads
 from .._numerics.weights import components, degrees, frozen
 from .._types import UNLABELLED, Array, Weights
-from .._validation import check_choice, check_graph_parameters, names, warn
+from .._validation import check_choice, check_parameters, names, warn
 from .._validation.matrices import adjacency, check_weights, read_node_features, read_weights
 from .._validation.mistakes import warn_if_distances
 from ._layout import NO_NODE, Duplicates, Layout, permuted, quickest_order
@@ -105,17 +105,17 @@ class Graph:
             See `GraphLearner`.
         """
         check_choice("affinity", affinity, list(AFFINITIES))
-        check_graph_parameters(n_neighbors, metric, sigma, radius, search, n_jobs)
+        settings: Any = {"n_neighbors": n_neighbors, "sigma": sigma, "radius": radius}
+        check_parameters(metric=metric, search=search, n_jobs=n_jobs, **settings)
         progress.begin("Reading the features")
-        settings: Any = dict(n_neighbors=n_neighbors, affinity=affinity, sigma=sigma, radius=radius)
         points: Points
         if metric == "precomputed":
             X, index = names.square(X)
-            points = read_distances(X, **settings)
+            points = read_distances(X, affinity=affinity, **settings)
         else:
             index = X.index.copy(deep=True) if isinstance(X, pd.DataFrame) else None
-            cosine = metric == "cosine"
-            points = read_features(X, copy=True, cosine=cosine, search=search, **settings)
+            settings |= {"cosine": metric == "cosine", "search": search}
+            points = read_features(X, copy=True, affinity=affinity, **settings)
         with threads.limited(n_jobs):
             graph = cls.of_points(points, index)
         graph.columns = _columns(X)

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from .._numerics.threads import stoppable
 from .._types import Array, Weights
-from .._validation import check_count, check_memory, check_number, listed, warn
+from .._validation import POSITIVE, check, check_count, check_memory, listed, warn
 from .._validation.matrices import check_distances, check_features, check_square
 from .._validation.mistakes import warn_of_row_numbers, warn_unless_distances, warn_unless_features
 from .._validation.names import column_names
@@ -96,7 +96,7 @@ def gaussian_graph(X: Any, sigma: float) -> Weights:
     array([[0.   , 0.135],
            [0.135, 0.   ]])
     """
-    check_number("sigma", sigma)
+    check("sigma", sigma, POSITIVE)
     return _gaussian(read_features(X, sigma=sigma), None)
 
 
@@ -134,7 +134,7 @@ def epsilon_graph(X: Any, radius: float) -> Weights:
            [1., 0., 0.],
            [0., 0., 0.]])
     """
-    check_number("radius", radius)
+    check("radius", radius, POSITIVE)
     return _epsilon(read_features(X, radius=radius), None)
 
 

@@ -193,7 +193,7 @@ def test_sweeps_from_a_start(js, module, toy):
     close(np.transpose(history, (0, 2, 1)), list(library))
 
 
-@pytest.mark.parametrize("update", penalization.UPDATES)
+@pytest.mark.parametrize("update", ["sequential", "simultaneous"])
 @pytest.mark.parametrize("epsilon", [1 / 512, 1 / 64, 1 / 32, 1 / 4])
 def test_penalization_round_by_round(js, update, epsilon):
     _, W, y = toys.four_cycle()
