@@ -53,14 +53,12 @@ def first_largest(values: Array) -> Array:
 def first_largest_stored(M: Any) -> Array:
     """The same for each row of a CSR or dense matrix, or -1 if it has no positive entry."""
     M = M if sparse.issparse(M) else sparse.csr_array(M)
-    n, k = M.shape
-    row = np.arange(n).repeat(np.diff(M.indptr))
-    top = np.zeros(n)
-    np.maximum.at(top, row, M.data)
-    tied = (M.data > 0) & (M.data >= (1 - TIE) * top[row])
-    first = np.full(n, k)
-    np.minimum.at(first, row[tied], M.indices[tied].astype(first.dtype))
-    return np.where(first < k, first, -1)
+    M.sort_indices()
+    row = np.arange(M.shape[0]).repeat(np.diff(M.indptr))
+    best = first_largest_in_groups(row, M.data)
+    first = np.full(M.shape[0], -1)
+    first[row[best]] = np.where(M.data[best] > 0, M.indices[best].astype(int), -1)
+    return first
 
 
 def first_largest_in_groups(group: Array, values: Array) -> Array:

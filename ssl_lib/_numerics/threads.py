@@ -4,7 +4,6 @@ Plain threads are used because Numba's own pools are unsafe either after a fork 
 from several threads, and trial runners do both.
 """
 
-import multiprocessing
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -24,7 +23,6 @@ from . import hold_during_fork
 LARGE = 500_000  # stored entries; below this, waking a thread costs more than it saves
 _LONG = 4 * LARGE  # entries; a pass over fewer ends too soon to need interrupting
 _GLANCE = 0.2  # seconds between two checks for an interrupt, while another thread works
-_WORKER_LIMIT = "NUMBA_NUM_THREADS"  # one of the variables by which joblib limits its workers
 
 _limit: ContextVar[int | None] = ContextVar("limit", default=None)
 _stop: ContextVar[Event | None] = ContextVar("stop", default=None)
@@ -37,16 +35,9 @@ hold_during_fork(_blas_lock)
 
 @cache
 def cores() -> int:
-    """The cores that this process may use: in a worker of joblib's, only its share.
-
-    LOKY_MAX_CPU_COUNT lowers it, as for joblib.
-    """
+    """The cores that this process may use. joblib sets the variable to each worker's share."""
     count = int(joblib.cpu_count())
-    share = os.environ.get(_WORKER_LIMIT, "")
-    is_worker = multiprocessing.parent_process() is not None
-    if is_worker and share.isdecimal() and int(share) > 0:
-        return min(count, int(share))
-    return count
+    return min(count, int(os.environ.get("NUMBA_NUM_THREADS") or count))
 
 
 def allowed() -> int:
@@ -73,9 +64,7 @@ def thread_count(n_jobs: int | None) -> int:
     """None is joblib's present default, -1 is every core, -2 is all but one, and so on."""
     if n_jobs is None:
         n_jobs = joblib.effective_n_jobs(None)
-    if n_jobs > 0:
-        return n_jobs
-    return max(cores() + 1 + n_jobs, 1)
+    return n_jobs if n_jobs > 0 else max(cores() + 1 + n_jobs, 1)
 
 
 @contextmanager

@@ -45,6 +45,10 @@ def _number(value: Any, kind: type = Real) -> Any:
     return value if isinstance(value, kind) and not isinstance(value, bool) else math.nan
 
 
+def _is_flag(value: Any) -> bool:
+    return isinstance(value, bool | np.bool_)
+
+
 def _count(least: int) -> Rule:
     return lambda x: _number(x, Integral) >= least, f"an integer of at least {least}"
 
@@ -65,7 +69,6 @@ def stop_rule(least: int, *names: str) -> Rule:
 
 POSITIVE: Rule = lambda x: 0 < _number(x) < math.inf, "a finite number above 0"
 _LENGTH: Rule = lambda x: x is None or 0 < _number(x) < math.inf, "a finite number above 0"
-_FLAG: Rule = lambda x: isinstance(x, bool | np.bool_), "True or False"
 
 # What each parameter accepts, wherever the library takes it.
 _RULES: dict[str, Rule] = {
@@ -84,8 +87,8 @@ _RULES: dict[str, Rule] = {
     "update": _one_of("sequential", "simultaneous"),
     # The degrees are divided by the damping, and must not overflow.
     "damping": (lambda x: 1e-100 < _number(x) <= 1, "a number above 0 and at most 1"),
-    "use_features": _FLAG,
-    "standardize": _FLAG,
+    "use_features": (_is_flag, "True or False, and pass the features themselves to fit"),
+    "standardize": (_is_flag, "True or False"),
     "function": (lambda x: callable(x) and not isinstance(x, type), "a function f(W, y)"),
     "noise": _at_least(0),
 }

@@ -94,10 +94,10 @@ def _from_columns(table: pd.DataFrame) -> pd.DataFrame:
     keys = [column_key(name) for name in table.columns]
     ends = named_ends(table.columns)
     weight = [at for at, key in enumerate(keys) if key in WEIGHT_KEYS]
+    weight = weight or [at for at, key in enumerate(keys) if key in _LIKE_A_WEIGHT and keys[2:]]
     others = [at for at in range(len(keys)) if at not in ends + weight]
     if not ends and len(keys) <= 3:
-        ends = [at for at in others if len(others) < 3 or keys[at] not in _LIKE_A_WEIGHT][:2]
-        others = [at for at in others if at not in ends]
+        ends, others = others[:2], others[2:]
     if len(ends) != 2 or len(weight) > 1:
         raise ValueError(
             "Expected one row per edge, with two nodes and at most one weight, but found the "
@@ -112,10 +112,7 @@ def _unnamed_weight(table: pd.DataFrame, others: list[int]) -> list[int]:
     """Which of the other columns holds the weights, if any, where none is named weight."""
     if not any(isinstance(name, str) for name in table.columns):
         return others
-    likely = [at for at in others if column_key(table.columns[at]) in _LIKE_A_WEIGHT]
-    numeric = [at for at in others if at in likely or _holds_numbers(table.iloc[:, at])]
-    if len(numeric) == 1 and likely:
-        return likely
+    numeric = [at for at in others if _holds_numbers(table.iloc[:, at])]
     if numeric == [2] and table.shape[1] == 3:
         warn(f"The third column, {table.columns[2]!r}, is read as the weights. {_RENAME}")
         return numeric
@@ -143,9 +140,7 @@ def _whole(ends: pd.Series) -> pd.Series:
     if ends.dtype.kind != "f" or (ends % 1).any():
         return ends
     if ends.abs().max() >= LARGEST_EXACT:
-        raise ValueError(
-            "The nodes are floats so large that rounding may have merged some. Use integers."
-        )
+        raise ValueError("The nodes are floats, and rounding may have merged some. Use integers.")
     return ends.astype(np.int64)  # only a column of weights made them floats
 
 

@@ -137,12 +137,12 @@ def read_weights(W: Any) -> tuple[Weights, Weights]:
     """A checked square matrix, and its symmetric form without self-loops."""
     W = check_weights(W)
     check_square(W, "weight", 'affinity="knn" or Graph.from_features')
-    asymmetry = abs(W - W.T).max()
-    mistakes.warn_if_distances(W.maximum(W.T) if asymmetry else W)
-    if not asymmetry and not W.diagonal().any():
+    is_directed = (W != W.T).nnz > 0
+    mistakes.warn_if_distances(W.maximum(W.T) if is_directed else W)
+    if not is_directed and not W.diagonal().any():
         return W, W
     loopless = W - sparse.diags_array(W.diagonal())
-    if asymmetry > ROUNDING * loopless.max():
+    if abs(W - W.T).max() > ROUNDING * loopless.max():
         warn(
             "The weight matrix is not symmetric, so (W + W.T) / 2 is used. To combine the two "
             "directions in another way, pass a symmetric matrix."

@@ -318,12 +318,14 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         mistakes.check_score_memory(len(codes), width, TABLES_FOR_CONFIDENCE)
         layout = graph.layout(self._labels)
         labels = layout.to_nodes(codes)
+        u = u[layout.row_of_node]
         with threads.limited(self.n_jobs):
-            P = confidence.distributions(layout.W, layout.y, u[layout.row_of_node], labels)
-        if width == k:
-            return sparse.csr_array(layout.to_rows(P))
-        columns = confidence.classes_of_columns(layout.W, labels, k)
-        return _by_row(layout.to_rows(P), layout.to_rows(columns), k)
+            if width < k:
+                P, columns = confidence.with_shared_columns(layout.W, layout.y, u, labels)
+                return _by_row(layout.to_rows(P), layout.to_rows(columns), k)
+            u = u.toarray() if sparse.issparse(u) else u
+            P = confidence.distributions(layout.W, layout.y, u, labels)
+        return sparse.csr_array(layout.to_rows(P))
 
     # New rows.
 
@@ -374,6 +376,11 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
     def _checked(self, X: Any) -> Any:
         """New rows, with their columns in the order of the fit."""
         source = self.graph_.source
+        if source.by_node and isinstance(X, list | pd.Index) and np.ndim(X[:1]) == 1:
+            raise ValueError(
+                "Expected a row of weights or distances for each new node, but X is a flat list. "
+                "To look up the nodes of the graph by name, use to_frame().loc[names]."
+            )
         columns = getattr(self, "_column_names", None)
         if source.by_node and self._has_edges:
             columns = self.graph_.names

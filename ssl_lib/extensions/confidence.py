@@ -16,8 +16,7 @@ from .._numerics.decision import margins
 from .._numerics.linear import Equation, IllConditionedError
 from .._types import Array, Weights
 from ..calculus import average
-from . import _colours
-from ._colours import COLOURS
+from ._colours import COLOURS, coloured, nearest_classes
 
 STEPS = 10  # of the walk that decides which nodes are nearby
 
@@ -25,7 +24,7 @@ _ROUNDING = 1e-9  # a relative difference below this is noise, and must not be s
 _LEAST_TRUST = 1e-9  # so that the label still has the largest probability
 
 
-def distributions(W: Weights, y: Array, u: Any, labels: Array) -> Array:
+def distributions(W: Weights, y: Array, u: Array, labels: Array, boundary: Any = 1.0) -> Array:
     r"""A row of probabilities for each node, whose largest entry is at its label.
 
     Parameters
@@ -34,12 +33,12 @@ def distributions(W: Weights, y: Array, u: Any, labels: Array) -> Array:
         The symmetric weights.
     y : ndarray of shape (n,)
         The class of each labelled node, and -1 at the unlabelled nodes.
-    u : ndarray or csr_array of shape (n, k)
-        The method's scores. If they are sparse, and k exceeds ``COLOURS``, classes that hardly
-        touch are merged until this many are left. The result then has only that many columns, and
-        `classes_of_columns` tells what they stand for.
+    u : ndarray of shape (n, k)
+        The method's scores.
     labels : ndarray of shape (n,)
         The class that the method predicted for each node.
+    boundary : ndarray of shape (n, 1), or 1
+        The score of each given label in Laplace learning.
 
     Returns
     -------
@@ -54,16 +53,6 @@ def distributions(W: Weights, y: Array, u: Any, labels: Array) -> Array:
 
     If the label ties with another class both in u and in Laplace learning, it gets at most 1/2.
     """
-    boundary = np.ones(len(y))  # of the labels, in Laplace learning
-    if sparse.issparse(u):
-        if u.shape[1] > COLOURS:
-            colour = _colours.coloured(W, labels, u.shape[1])
-            u = sparse.csr_array((u.data, colour[u.indices], u.indptr), shape=(len(y), COLOURS))
-            # A class that has grown large is less certain. If each class has its own column, the
-            # standardisation below takes care of that.
-            boundary /= np.bincount(labels)[labels]
-            labels = colour[labels]
-        u = u.toarray()
     free = y < 0
     k = u.shape[1]
     found = np.eye(k)[labels]
@@ -75,7 +64,7 @@ def distributions(W: Weights, y: Array, u: Any, labels: Array) -> Array:
     estimates = [nearby[free], _standardised(u[free])]
     is_tied = margins(u[free], labels[free]) == 0
     with suppress(IllConditionedError):  # then the other two margins must suffice
-        harmonic = Equation(W, ~free).solve(found * boundary[:, None], tol=1e-6).u
+        harmonic = Equation(W, ~free).solve(found * boundary, tol=1e-6).u
         estimates.append(_standardised(harmonic[free]))
         is_tied &= abs(margins(harmonic[free], labels[free])) <= _ROUNDING
     evidence = sum(_margin(scores, labels[free]) for scores in estimates)
@@ -85,24 +74,19 @@ def distributions(W: Weights, y: Array, u: Any, labels: Array) -> Array:
     return found
 
 
-def classes_of_columns(W: Weights, labels: Array, k: int) -> Array:
-    """Where `distributions` merges classes, the one that each of its entries stands for.
+def with_shared_columns(W: Weights, y: Array, u: Weights, labels: Array) -> tuple[Array, Array]:
+    """`distributions` for a segregated, sparse u with over ``COLOURS`` classes.
 
-    Parameters
-    ----------
-    W : csr_array of shape (n, n)
-        The symmetric weights.
-    labels : ndarray of shape (n,)
-        The class of each node.
-    k : int
-        The number of classes.
-
-    Returns
-    -------
-    ndarray of shape (n, COLOURS)
-        Of the classes that share each column, the nearest to each node.
+    Classes that hardly touch share a column. The second result tells which class each entry of the
+    first stands for: of those that share its column, the nearest to the node.
     """
-    return _colours.nearest_classes(W, labels, _colours.coloured(W, labels, k))
+    colour = coloured(W, labels, u.shape[1])
+    merged = sparse.csr_array((u.data, colour[u.indices], u.indptr), shape=(len(y), COLOURS))
+    # A class that has grown large is less certain. If each class has its own column, the
+    # standardisation of the scores takes care of that.
+    boundary = 1 / np.bincount(labels)[labels, None]
+    P = distributions(W, y, merged.toarray(), colour[labels], boundary)
+    return P, nearest_classes(W, labels, colour)
 
 
 def _standardised(u: Array) -> Array:

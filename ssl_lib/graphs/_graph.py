@@ -376,15 +376,11 @@ class Fold:
 
 def _positions(key: Any, n: int) -> Array:
     """The positions, among n, that an array, a mask or a slice selects."""
-    if isinstance(key, tuple):
-        # scikit-learn adds the columns, and a node always keeps all its edges.
-        key = key[0]
+    # scikit-learn adds the columns to the key, but a node always keeps all its edges.
     try:
-        rows = np.arange(n)[key]
+        rows = np.arange(n)[key[0] if isinstance(key, tuple) else key]
     except IndexError as error:
-        raise IndexError(
-            f"Select among the {n} nodes by position, as graph.names.get_indexer gives it: {error}"
-        ) from None
+        raise IndexError(f"Select nodes by position, as in graph.names: {error}") from None
     if not rows.ndim:
         raise TypeError("Index a graph with an array of positions. Its nodes are in graph.names.")
     return rows.ravel()

@@ -32,8 +32,6 @@ class Summary:
 
     def __repr__(self) -> str:
         classes = _table("Classes", self.classes, "{}", "{:,} given", "{:,} predicted")
-        if len(self.classes) < 2:
-            classes = "No predictions yet: at least two classes need a labelled row."
         forms = ["row {}", "labelled {}", "predicted {}"]
         wrong = _table("Given labels that may be wrong (marked 'suspect')", self.suspects, *forms)
         remembered = self.remembered and _shown(REMEMBERED.format(self.remembered))
@@ -44,10 +42,12 @@ class Summary:
 
     def _progress(self) -> str:
         """The figures that help the user to decide whether to do another round."""
+        if len(self.classes) < 2:
+            return "No predictions yet: at least two classes need a labelled row."
         total = self.classes.predicted.sum()
         errors = f"Roughly {self.expected_errors:,} of the {total:,} predictions may be wrong."
         changed = "" if self.changed is None else f" This round changed {self.changed:,} of them."
-        return errors + changed if total else ""
+        return errors + changed if total else "No row is left that can be predicted."
 
     def _columns(self) -> str:
         kinds = self.columns.kind.replace("ignore", "ignored").rename({"": "(no name)"})

@@ -165,6 +165,13 @@ def test_a_new_node_is_linked_by_the_names_of_its_columns():
     assert model.predict(pd.DataFrame({"b": [3], "a": [1]})).tolist() == ["y"]
 
 
+@pytest.mark.parametrize("names", [["a"], pd.Index(["a", "b"]), [0, 1]])
+def test_names_in_place_of_new_rows_get_their_remedy(names):
+    model = LaplaceLearning().fit(Graph.from_edges([("a", "b")]), ["x", "y"])
+    with pytest.raises(ValueError, match=r"to_frame\(\).loc"):
+        model.predict(names)
+
+
 def test_a_row_that_rival_nodes_share_is_voted_on():
     star = nx.to_numpy_array(nx.star_graph(4))
     model = LaplaceLearning(affinity="precomputed").fit(star, [-1, 0, 1, 1, 1])

@@ -67,6 +67,11 @@ def test_our_columns_are_written_again_if_they_were_cleared(run):
     assert run.file.read_bytes() == first
 
 
+def test_a_file_with_every_label_says_that_nothing_is_left(run):
+    assert "No row is left" in str(run(TRUTH)[0])
+    assert "No row is left" not in str(run(FEW)[0])
+
+
 def test_it_starts_with_no_label_and_learns_from_the_answers(run):
     summary, out = run("", ask=6)
     assert (out.predicted == "").all() and "No predictions yet" in str(summary)

@@ -30,6 +30,10 @@ class Fault(Exception):
         self.details = details
 
 
+class Unusable(Fault):
+    """The function raised an error, or did not return an array of the right kind."""
+
+
 class _Endless(BaseException):
     """Not an Exception, so that the student's own `except` lets it through."""
 
@@ -76,7 +80,7 @@ def attempt(function: Function, case: Case, allowed: Collection[str] | None = No
             f"From ssl_lib it may use only: {', '.join(allowed or ['nothing'])}."
         )
     if result is None:
-        raise Fault("returned nothing. Does it end with a return statement?")
+        raise Unusable("returned nothing. Does it end with a return statement?")
     for name, value in case.items():
         if not callable(value) and not np.array_equal(dense(value), dense(given[name])):
             raise Fault(
@@ -91,7 +95,7 @@ def numbers(result: Any, shape: tuple[int, ...], case: Case) -> Array:
     """The result as an array, if it has this shape and is finite."""
     wanted = _in_words(shape)
     if sparse.issparse(result):
-        raise Fault(f"returned a sparse array. Return {wanted}; toarray() makes it dense.")
+        raise Unusable(f"returned a sparse array. Return {wanted}; toarray() makes it dense.")
     try:
         values = np.asarray(result).astype(float, casting="same_kind")
     except (TypeError, ValueError):
@@ -99,13 +103,13 @@ def numbers(result: Any, shape: tuple[int, ...], case: Case) -> Array:
         if isinstance(result, tuple | list | np.ndarray):
             parts = result.flat if isinstance(result, np.ndarray) else result
             found += f" that contains {', '.join(sorted({type(p).__name__ for p in parts}))}"
-        raise Fault(f"returned {found}. It should return {wanted}, with nothing else.") from None
+        raise Unusable(f"returned {found}. It should return {wanted}, with nothing else.") from None
     if values.shape != shape:
         finding = f"returned {_in_words(values.shape)}, but should return {wanted}."
-        raise Fault(f"{finding} Check each axis and transpose.", described(case))
+        raise Unusable(f"{finding} Check each axis and transpose.", described(case))
     if not np.isfinite(values).all():
         finding = "returned NaN or infinity. Look for a division by 0."
-        raise Fault(finding, described(case), shown("yours", values))
+        raise Unusable(finding, described(case), shown("yours", values))
     return values
 
 
@@ -159,7 +163,7 @@ def _raised(error: BaseException, case: Case) -> Fault:
             return Fault(f"is waiting for {last.name}, which is not written yet.")
         return Fault('is not written yet. Replace "raise NotImplementedError".')
     place = f" in {last.name}," if len(own) > 1 else ""
-    return Fault(
+    return Unusable(
         f"raised {type(error).__name__}{place} at line {last.lineno} of its cell.",
         f"    {last.line}\n{said}",
         described(case),

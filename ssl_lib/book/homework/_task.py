@@ -8,7 +8,18 @@ import numpy as np
 
 from ..._types import Array
 from ...calculus import boundary_data
-from ._attempt import TOLERANCE, Case, Fault, Function, attempt, described, numbers, same, shown
+from ._attempt import (
+    TOLERANCE,
+    Case,
+    Fault,
+    Function,
+    Unusable,
+    attempt,
+    described,
+    numbers,
+    same,
+    shown,
+)
 from ._parts import LABELS, SLOW, held
 
 Outcome = tuple[Case, Array, Array]  # the arguments, the student's answer and the expected answer
@@ -35,7 +46,7 @@ class Task:
             except Fault as fault:
                 if wrong:
                     break  # the earlier case is the simpler one to report
-                is_error = fault.finding.startswith(("raised", "returned"))
+                is_error = isinstance(fault, Unusable)
                 if is_error and "W" in case and self._passes_if_dense(function, case, expected):
                     fault.finding += (
                         " It works for a dense W, but W is sparse. Write a matrix product as "
