@@ -10,7 +10,7 @@ import numpy as np
 
 from . import segregation
 from ._numerics.decision import with_exact_ties
-from ._numerics.limits import fixed_point, near_fixed_point, settle
+from ._numerics.limits import fixed_point, settle
 from ._numerics.sweeps import Sweeps
 from ._types import Array, Solution, Weights
 from ._validation import check_parameters
@@ -173,10 +173,10 @@ def solve(
     def limit(found: Solution) -> Solution:
         if is_converged:
             found = settle(found, sweeps.after(found), y < 0, tol, min(_PATIENCE, max_iter - 1))
-            return fixed_point(sweeps, found, tol, max_iter)
-        competing = Sweeps(W, y, compete=True, formula=partial(segregation.sweep, W, y))
-        found = near_fixed_point(competing, found, tol, max_iter)
-        return near_fixed_point(sweeps, found, tol, max_iter)
+        else:
+            competing = Sweeps(W, y, compete=True, formula=partial(segregation.sweep, W, y))
+            found = fixed_point(competing, found, tol, max_iter, exact=False)
+        return fixed_point(sweeps, found, tol, max_iter, exact=is_converged)
 
     found = run(W, y, sweeps.iterates(), stop, tol, max_iter, limit)
     return found._replace(u=found.u.to_array(compact))

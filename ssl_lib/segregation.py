@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ._numerics import decision, linear
-from ._numerics.limits import fixed_point, near_fixed_point
+from ._numerics.limits import fixed_point
 from ._numerics.sweeps import Sweeps
 from ._types import Array, Solution, Weights
 from ._validation import check_parameters
@@ -172,8 +172,7 @@ def solve(
     check_parameters(damping=damping)
     formula = partial(sweep, W, y, damping=damping)
     sweeps = Sweeps(W, y, compete=True, damping=damping, formula=formula)
-    search = fixed_point if stop == "converged" else near_fixed_point
-    limit = partial(search, sweeps, tol=tol, max_iter=max_iter)
+    limit = partial(fixed_point, sweeps, tol=tol, max_iter=max_iter, exact=stop == "converged")
     found = run(W, y, sweeps.iterates(), stop, tol, max_iter, limit)
     return found._replace(u=found.u.to_array(compact))
 

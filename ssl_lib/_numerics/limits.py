@@ -54,71 +54,49 @@ def _is_still(found: Solution, free: Array, tol: float) -> bool:
     return bool(found.residual <= tol * abs(Segregated.of(found.u).score[free]).max(initial=0))
 
 
-def near_fixed_point(
-    sweeps: Sweeps, found: Solution, tol: float, max_iter: int, walk: float | None = None
+def fixed_point(
+    sweeps: Sweeps, found: Solution, tol: float, max_iter: int, exact: bool = True
 ) -> Solution:
-    """Iterate, within `max_iter` sweeps in all, until the classes are accurate enough to compare.
+    """Alternate bursts of sweeps with equations, within `max_iter` sweeps in all.
 
-    This accepts any weights, because a very small damping makes their equations solvable. `walk`
-    may give a tighter bound than `_walk`.
+    If `exact`, even the smallest scores are right, or else `linear.IllConditionedError` is raised.
+    Otherwise the classes are only accurate enough to compare. Any weights are then accepted,
+    because a very small damping makes their equations solvable.
     """
-    walk = walk or _walk(sweeps)
+    accuracy = max(tol, linear.PROVED)
+    walk = _walk(sweeps, exact)
     is_stiff = walk > linear.LONG_WALK  # then no move is small enough, and only an equation tells
-    accuracy = max(tol, linear.PROVED)
-    tol = min(tol, accuracy / walk)
-    for count in _bursts(BURST if is_stiff or sweeps.formula else PATIENCE):
-        end = min(found.n_iter + count, max_iter)
-        if is_stiff:
-            found = advance(found, sweeps.relaxed(found), end)._replace(converged=False)
-        else:
-            found = settle(found, sweeps.relaxed(found), sweeps.free, tol, end)
+    small_move = -np.inf if is_stiff else min(tol, accuracy / walk)
+    end = found.n_iter + (BURST if is_stiff or sweeps.formula else PATIENCE)
+    burst = BURST
+    while True:
+        found = settle(found, sweeps.relaxed(found), sweeps.free, small_move, min(end, max_iter))
+        if found.converged and exact and sweeps.damping < 1:
+            return _polished(sweeps, found, tol, max_iter)
         if found.converged or found.n_iter >= max_iter:
-            break
-        u = _newton_step(sweeps, found.u, TRACE * is_ill_conditioned(sweeps.W), eliminate=False)
-        if distances(u, found.u).max() <= accuracy and _is_still(found, sweeps.free, accuracy):
+            return found
+        trace = TRACE if is_ill_conditioned(sweeps.W) and not exact else 0.0
+        u = _newton_step(sweeps, found.u, trace, eliminate=exact and is_stiff)
+        if exact:
+            is_done = _agree(sweeps, u, found.u, accuracy) and _is_still(found, sweeps.free, tol)
+        else:
+            gap = distances(u, found.u).max()
+            is_done = gap <= accuracy and _is_still(found, sweeps.free, accuracy)
+        if is_done:
             return found._replace(converged=True)
         found = found._replace(u=u)
-    return found
+        end += burst
+        burst = int(GROWTH * burst)
 
 
-def fixed_point(sweeps: Sweeps, found: Solution, tol: float, max_iter: int) -> Solution:
-    """As `near_fixed_point`, but go on until even the smallest scores are right.
-
-    If the weights span too wide a range for that, it raises `linear.IllConditionedError`.
-    """
-    walk = _walk(sweeps)
-    if walk > linear.LONG_WALK:
-        walk = linear.Equation(sweeps.W, sweeps.y >= 0).longest_walk()
-    accuracy = max(tol, linear.PROVED)
-    if walk <= linear.LONG_WALK:
-        found = near_fixed_point(sweeps, found, tol, max_iter, walk)
-        if found.converged and _is_still(found, sweeps.free, min(tol, accuracy / walk)):
-            return found if sweeps.damping == 1 else _polished(sweeps, found, tol, max_iter)
-    for count in _bursts(BURST):
-        found = advance(found, sweeps.relaxed(found), min(found.n_iter + count, max_iter))
-        if found.n_iter >= max_iter:
-            break
-        u = _newton_step(sweeps, found.u, 0.0, eliminate=walk > linear.LONG_WALK)
-        if _agree(sweeps, u, found.u, accuracy) and _is_still(found, sweeps.free, tol):
-            return found._replace(converged=True)
-        found = found._replace(u=u)
-    return found._replace(converged=False)
-
-
-def _walk(sweeps: Sweeps) -> float:
+def _walk(sweeps: Sweeps, exact: bool) -> float:
     """The factor by which the error may exceed a sweep's move: the steps of a random walk."""
     if not is_ill_conditioned(sweeps.W):
         return 1.0  # as the move itself is then trusted
-    return np.inf if sweeps.damping == 1 else 1 / (1 - sweeps.damping)
-
-
-def _bursts(first: int) -> Iterator[int]:
-    """How many sweeps to make before each equation."""
-    yield first
-    count = BURST
-    while True:
-        yield count
-        count = int(GROWTH * count)
+    lifetime = np.inf if sweeps.damping == 1 else 1 / (1 - sweeps.damping)
+    if exact and lifetime > linear.LONG_WALK:
+        return linear.Equation(sweeps.W, sweeps.y >= 0).longest_walk()
+    return lifetime
 
 
 def _newton_step(sweeps: Sweeps, u: Segregated, trace: float, eliminate: bool) -> Segregated:
