@@ -4,7 +4,7 @@ Equation numbers refer to the book.
 """
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -190,21 +190,15 @@ def solve(
     If it detects a 2-cycle, it stops early and returns ``converged=False``.
     """
     check_parameters(tol=tol, max_iter=max_iter)
-    sequence = iterates(W, y, epsilon, update, start)
-    u = next(sequence)
-    previous = u
-    for n_iter in range(1, max_iter + 1):
+    older: Array | float = np.inf
+    for n_iter, (previous, u) in enumerate(pairwise(iterates(W, y, epsilon, update, start)), 1):
+        change = float(abs(u - previous).max())
+        # A convergent oscillation also returns near the older iterate, but its change is small too.
+        is_cycle = abs(u - older).max() <= min(tol, _CYCLE_GAP) * change
+        if change <= tol or is_cycle or n_iter == max_iter:
+            break
         older = previous
-        previous = u
-        u = next(sequence)
-        change = abs(u - previous).max()
-        if change <= tol:
-            return Solution(u, n_iter, change)
-        # A convergent oscillation also has a small gap, but then the change is small too.
-        gap = abs(u - older).max()
-        if gap <= min(tol, _CYCLE_GAP) * change:
-            return Solution(u, n_iter, change, converged=False)
-    return Solution(u, max_iter, change, converged=False)
+    return Solution(u, n_iter, change, converged=change <= tol)
 
 
 def minimise(W: Weights, y: Array, epsilon: float) -> Array:

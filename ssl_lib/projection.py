@@ -5,6 +5,7 @@ Equation numbers refer to the book.
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -108,15 +109,11 @@ def descend(
     .. math:: \Vert u^{t+1} - u^t \Vert \le \mathrm{tol}.
     """
     check_parameters(tol=tol, max_iter=max_iter)
-    sequence = iterates(W, y, start)
-    u = next(sequence)
-    for n_iter in range(1, max_iter + 1):
-        previous = u
-        u = next(sequence)
+    for n_iter, (previous, u) in enumerate(pairwise(iterates(W, y, start)), 1):
         change = float(np.linalg.norm(u - previous))
-        if change <= tol:
-            return Solution(u, n_iter, change)
-    return Solution(u, max_iter, change, converged=False)
+        if change <= tol or n_iter == max_iter:
+            break
+    return Solution(u, n_iter, change, converged=change <= tol)
 
 
 def solve(

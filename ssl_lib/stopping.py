@@ -12,7 +12,7 @@ from scipy import sparse
 from ._numerics.decision import decide, first_largest, reach
 from ._numerics.limits import advance, fixed_point, settle
 from ._numerics.sweeps import Sweeps
-from ._numerics.weights import conductances, hops
+from ._numerics.weights import at_ends, degrees, hops
 from ._types import Array, Solution, Weights
 from ._validation import check_parameters
 from ._validation.problems import checked_problem
@@ -119,9 +119,13 @@ def normalised_cut(W: Weights, labels: Array) -> float:
 
         \frac1k \sum_i \frac{\sum_{x \in S_i} \sum_{y \notin S_i} w_{xy}}{\sum_{x \in S_i} d(x)}.
     """
-    k = int(labels.max()) + 1
-    with_unreached = conductances(W, labels + 1, k + 1)  # -1 marks the nodes with no class
-    return float(with_unreached[1:].mean())
+    size = int(labels.max()) + 2
+    part = (labels + 1).astype(np.min_scalar_type(size))  # narrow numbers are faster to gather
+    crossing = np.flatnonzero(np.not_equal(*at_ends(W, part)))
+    cut = np.bincount(part[W.indices[crossing]], W.data[crossing], size)
+    volume = np.bincount(part, degrees(W), size)
+    leaving = cut / np.where(volume > 0, volume, 1)
+    return float(leaving[1:].mean())  # part 0 holds the nodes with no class
 
 
 def run_until_cleanest_cut(

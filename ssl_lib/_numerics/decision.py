@@ -141,26 +141,20 @@ def flood(graph: Rows, label: Array, score: Array, k: int) -> int:
     """
     starts, columns, weights = graph
     wave = np.where(label >= 0, 0, -1)
-    queue = np.empty(len(label), np.uint32)
-    queue_end = 0
+    queue = []
     for x in np.flatnonzero(wave):
         for edge in range(starts[x], starts[x + 1]):
             if wave[columns[edge]] == 0 and wave[x] < 0:
                 wave[x] = 1
-                queue[queue_end] = x
-                queue_end += 1
+                queue.append(x)
 
     votes = np.zeros(k)
-    place = 0
-    while place < queue_end:
-        x = queue[place]
-        place += 1
+    for x in queue:  # which grows meanwhile
         for edge in range(starts[x], starts[x + 1]):
             z = columns[edge]
             if wave[z] < 0:
                 wave[z] = wave[x] + 1
-                queue[queue_end] = z
-                queue_end += 1
+                queue.append(np.int64(z))
             elif wave[z] < wave[x]:
                 votes[label[z]] += weights[edge] * (score[z] if wave[z] == 0 else 1.0)
         best_votes = -1.0  # so that a neighbour's class wins even if its vote underflows

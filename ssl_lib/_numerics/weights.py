@@ -99,15 +99,6 @@ def hops(W: Weights, y: Array) -> Array:
     return csgraph.dijkstra(W, indices=np.flatnonzero(y >= 0), unweighted=True, min_only=True)
 
 
-def conductances(W: Weights, labels: Array, k: int) -> Array:
-    """For each of k classes, the chance that one step of a random walk leaves it."""
-    label = labels.astype(np.min_scalar_type(k))  # narrow numbers are faster to gather
-    crossing = np.flatnonzero(np.not_equal(*at_ends(W, label)))
-    cut = np.bincount(labels[W.indices[crossing]], W.data[crossing], k)
-    volume = np.bincount(labels, degrees(W), k)
-    return cut / np.where(volume > 0, volume, 1)
-
-
 def centred(u: Array, component: Array, weight: Array) -> Array:
     """u minus its mean over each component, in which each node counts by its `weight`."""
     total = np.bincount(component, weight)
