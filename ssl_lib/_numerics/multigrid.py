@@ -5,17 +5,16 @@ matrix. This one takes up to five. A node's *move* is its residual over its diag
 far one Jacobi sweep would move it.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from .._types import Array, Solution, Weights
-from . import Rows, clusters, relaxation, rows
+from . import clusters, relaxation, rows
 from .coarsening import merged, pair_up
 from .lanes import blocks, split_columns, table
 from .linear import PATIENCE, ROUNDING
+from .relaxation import Level
 from .threads import check_stop, parallel_map
 from .weights import degrees, fact
 
@@ -25,15 +24,6 @@ EASY = 0.8  # a sweep alone solves a node whose shift is over this share of its 
 COARSE_STEPS = 2  # of conjugate gradients on a coarse level, which makes the cycle a K-cycle
 FLOOR_DIVISOR = 10  # an error bound also covers a tenth of the mean move at every node
 BOUND_TOLS = (1e-6, 1e-12)  # an error bound is sought roughly at first, and then closely
-
-
-class _Level(NamedTuple):
-    """The operator diag(diagonal) - W, on any level but the coarsest."""
-
-    graph: Rows
-    diagonal: Array
-    inverse_diagonal: Array  # 0 at a fixed node
-    group: Array  # each node's number on the next level, or -1
 
 
 def _coarsened(W: Weights, shift: Array) -> tuple[Array, Weights, Array]:
@@ -74,14 +64,14 @@ class Multigrid:
         # Leave the fixed nodes out of the groups, and number the groups that are not empty.
         is_used = np.bincount(groups(W), ~fixed) > 0
         group = np.where(fixed, -1, is_used.cumsum()[groups(W)] - 1).astype(np.int32)
-        self.levels = [_Level(rows(W), diagonal, np.where(fixed, 0, 1 / diagonal), group)]
+        self.levels = [Level(rows(W), diagonal, np.where(fixed, 0, 1 / diagonal), group)]
         W, shift = merged(W, shift, group)
         while True:
             diagonal = degrees(W) + shift
             group, coarse_W, coarse_shift = _coarsened(W, shift)
             if coarse_W is W:
                 break
-            self.levels.append(_Level(rows(W), diagonal, 1 / diagonal, group))
+            self.levels.append(Level(rows(W), diagonal, 1 / diagonal, group))
             W, shift = coarse_W, coarse_shift
         # The nudge keeps the matrix regular where rounding has swallowed a tiny shift.
         matrix = sparse.diags_array((1 + ROUNDING) * diagonal) - W
@@ -91,24 +81,63 @@ class Multigrid:
         self, values: Array, source: Array, tol: float, max_iter: int
     ) -> tuple[Solution, Array]:
         """An unchecked solution for the arguments of `Equation.solve`, and each node's move."""
-        u = np.zeros(values.shape)
+        solution = np.zeros(values.shape)
         parts, width = split_columns(values.shape[1])
+        graph, _, inverse_diagonal, _ = self.levels[0]
+        sizes = [*(len(level.group) for level in self.levels), self.factors.shape[0]]
 
         def solve_block(part: slice) -> tuple[int, float, Array]:
+            work = [blocks(5, n, width) for n in sizes]
+            r, z, u, _, _ = work[0]
             lanes = np.s_[:, : part.stop - part.start]
-            from_fixed = values[self.fixed, part]
-            solver = _Solver(self, 0, width)
-            table(solver.r)[lanes] = self.edges_to_fixed @ from_fixed + source[:, part]
-            n_iter, error = solver.iterate(tol, max_iter)
-            u[:, part] = table(solver.u)[lanes]
-            # The residual that the iteration carries along has drifted, so compute it again.
-            table(solver.r)[lanes] = self.edges_to_fixed @ from_fixed + source[:, part]
-            return n_iter, error, solver.largest_move()
+            table(r)[lanes] = self.edges_to_fixed @ values[self.fixed, part] + source[:, part]
+            n_iter, error = self._iterate(work, 0, tol, max_iter)
+            solution[:, part] = table(u)[lanes]
+            # The residual that the iteration carries along has drifted, so make a fresh sweep.
+            table(r)[lanes] = self.edges_to_fixed @ values[self.fixed, part] + source[:, part]
+            table(r)[:] *= inverse_diagonal[:, None]
+            relaxation.jacobi(graph, inverse_diagonal, r, u, z)
+            z -= u
+            return n_iter, error, np.abs(table(z).T, order="C").max(axis=0)  # faster than by rows
 
         n_iters, errors, moves = zip(*parallel_map(solve_block, parts, self.n_entries), strict=True)
-        u[self.fixed] = values[self.fixed]
+        solution[self.fixed] = values[self.fixed]
         error = float(np.max(errors))
-        return Solution(u, max(n_iters), error, error <= tol), np.max(moves, axis=0)
+        return Solution(solution, max(n_iters), error, error <= tol), np.max(moves, axis=0)
+
+    def _iterate(self, work: list[Array], depth: int, tol: float, steps: int) -> tuple[int, float]:
+        """Solve for u, given r, until max |z| <= tol * max |u|. Gives the steps and that ratio.
+
+        `work` holds five blocks for each level: the residual r, the preconditioned residual z, the
+        solution u, the direction p, and the operator applied to it, q. With a `tol` of 0, it takes
+        all the `steps` and measures nothing.
+        """
+        r, z, u, p, q = work[depth]
+        if depth == len(self.levels):
+            table(u)[:] = self.factors.solve(table(r))
+            return 1, 0.0
+        for vector in (u, p, q):
+            vector.fill(0)
+        level = self.levels[depth]
+        coarse_r, _, coarse_u, _, _ = work[depth + 1]
+        error = np.inf
+        for n_iter in range(1, steps + 1):
+            check_stop(steps=bool(tol))
+            # One cycle puts in z an approximate solution for the right-hand side r.
+            z.fill(0)
+            coarse_r.fill(0)
+            relaxation.smooth_and_restrict(level, r, z, coarse_r)
+            self._iterate(work, depth + 1, 0, COARSE_STEPS)
+            relaxation.correct_and_smooth(level, r, z, coarse_u)
+            if self.clusters and depth == 0:
+                (sums,) = blocks(1, len(self.clusters[1]), r.shape[1])
+                clusters.add_steps(self.clusters, r, z, sums)
+            relaxation.conjugate_step(level, z, p, q, u, r)
+            if tol:
+                error = _max_norm(z) / (_max_norm(u) or 1.0)
+                if error <= tol or np.isnan(error):
+                    return n_iter, error
+        return steps, error
 
     def error_bound(self, move: Array) -> Array:
         """A bound at each node on the error that leaves this move, or infinity.
@@ -126,63 +155,6 @@ class Multigrid:
             if not found.converged:
                 break
         return np.full(len(move), np.inf)
-
-
-class _Solver:
-    """The work arrays for one block of columns, on the level at this depth and those below it.
-
-    They have the names of `conjugate_step`: the solution u, its residual r, the preconditioned
-    residual z, the direction p, and the operator applied to it, q.
-    """
-
-    def __init__(self, multigrid: Multigrid, depth: int, width: int) -> None:
-        self.factors = multigrid.factors
-        self.clusters = None if depth else multigrid.clusters
-        self.level = multigrid.levels[depth] if depth < len(multigrid.levels) else None
-        n = len(self.level.diagonal) if self.level else self.factors.shape[0]
-        self.r, self.z, self.u, self.p, self.q = blocks(5, n, width)
-        if self.level:
-            self.coarser: _Solver = _Solver(multigrid, depth + 1, width)
-
-    def iterate(self, tol: float, max_iter: int) -> tuple[int, float]:
-        """Solve for u, given r, until max |z| <= tol * max |u|. Gives the steps and that ratio.
-
-        With a `tol` of 0, it takes all `max_iter` steps and measures nothing.
-        """
-        if self.level is None:
-            table(self.u)[:] = self.factors.solve(table(self.r))
-            return 1, 0.0
-        for vector in (self.u, self.p, self.q):
-            vector.fill(0)
-        graph, diagonal, inverse_diagonal, group = self.level
-        r, z, coarser = self.r, self.z, self.coarser
-        error = np.inf
-        for n_iter in range(1, max_iter + 1):
-            check_stop(steps=bool(tol))
-            # One cycle puts in z an approximate solution for the right-hand side r.
-            z.fill(0)
-            coarser.r.fill(0)
-            relaxation.smooth_and_restrict(*self.level, r, z, coarser.r)
-            coarser.iterate(0, COARSE_STEPS)
-            relaxation.correct_and_smooth(graph, inverse_diagonal, group, r, z, coarser.u)
-            if self.clusters:
-                (steps,) = blocks(1, len(self.clusters[1]), r.shape[1])
-                clusters.add_steps(self.clusters, r, z, steps)
-            relaxation.conjugate_step(graph, diagonal, z, self.p, self.q, self.u, r)
-            if tol:
-                error = _max_norm(z) / (_max_norm(self.u) or 1.0)
-                if error <= tol or np.isnan(error):
-                    return n_iter, error
-        return max_iter, error
-
-    def largest_move(self) -> Array:
-        """Each node's largest move in the lanes of u, if r holds the right-hand side."""
-        assert self.level
-        inverse_diagonal = self.level.inverse_diagonal
-        table(self.r)[:] *= inverse_diagonal[:, None]
-        relaxation.jacobi(self.level.graph, inverse_diagonal, self.r, self.u, self.z)
-        self.z -= self.u
-        return np.abs(table(self.z).T, order="C").max(axis=0)  # faster than along short rows
 
 
 def _max_norm(u: Array) -> float:

@@ -1,10 +1,6 @@
-"""Loops of the linear solver, for (diag(diagonal) - W) u = b on blocks of `lanes`.
+"""Loops of the linear solver, for (diag(diagonal) - W) u = b on blocks of `lanes`."""
 
-`inverse_diagonal` is 1 / diagonal, or 0 at a node that is held at zero. `group` gives each node's
-number on the next coarser level, or -1 if it has none.
-"""
-
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +10,15 @@ from .lanes import blocks, load, split_columns, store, table, zero
 from .threads import check_stop
 
 TINY = 1e-300  # added to a divisor, so that a lane of zeros stays 0
+
+
+class Level(NamedTuple):
+    """The operator diag(diagonal) - W, on any level of multigrid but the coarsest."""
+
+    graph: Rows
+    diagonal: Array
+    inverse_diagonal: Array  # 0 at a node that is held at zero
+    group: Array  # each node's number on the next coarser level, or -1 if it has none
 
 
 @inline()
@@ -27,16 +32,9 @@ def neighbour_sum(graph: Rows, x: int, u: Array) -> Any:
 
 
 @kernel
-def smooth_and_restrict(
-    graph: Rows,
-    diagonal: Array,
-    inverse_diagonal: Array,
-    group: Array,
-    b: Array,
-    u: Array,
-    coarse_b: Array,
-) -> None:
+def smooth_and_restrict(level: Level, b: Array, u: Array, coarse_b: Array) -> None:
     """Do a forward Gauss–Seidel sweep on u, and add each group's residual to `coarse_b`."""
+    graph, diagonal, inverse_diagonal, group = level
     for x in range(len(b)):
         store(u, x, inverse_diagonal[x] * (load(b, x) + neighbour_sum(graph, x, u)))
     for x in range(len(b)):
@@ -46,10 +44,9 @@ def smooth_and_restrict(
 
 
 @kernel
-def correct_and_smooth(
-    graph: Rows, inverse_diagonal: Array, group: Array, b: Array, u: Array, coarse_u: Array
-) -> None:
+def correct_and_smooth(level: Level, b: Array, u: Array, coarse_u: Array) -> None:
     """Add each group's correction `coarse_u` to u, then do a backward Gauss–Seidel sweep."""
+    graph, _, inverse_diagonal, group = level
     for x in range(len(b)):
         if group[x] >= 0:
             store(u, x, load(u, x) + load(coarse_u, group[x]))
@@ -58,14 +55,13 @@ def correct_and_smooth(
 
 
 @kernel
-def conjugate_step(
-    graph: Rows, diagonal: Array, z: Array, p: Array, q: Array, u: Array, r: Array
-) -> None:
+def conjugate_step(level: Level, z: Array, p: Array, q: Array, u: Array, r: Array) -> None:
     """One step of flexible conjugate gradients, which updates p, q, u and its residual r.
 
     z is the preconditioned residual, p the last direction, and q the operator applied to p. Both
     p and q are 0 before the first step.
     """
+    graph, diagonal, _, _ = level
     z_dot_q = zero(z)
     p_dot_q = zero(z)
     for x in range(len(z)):
