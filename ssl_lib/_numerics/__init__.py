@@ -10,13 +10,11 @@ Python and NumPy, until they have taken about as long as compiling would.
 
 import hashlib
 import logging
-import os
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, update_wrapper
+from functools import cache, cached_property, update_wrapper
 from pathlib import Path
-from threading import RLock
 from typing import Any, TypeVar
 
 import numpy as np
@@ -30,19 +28,7 @@ SMALL_JOBS = 3.0  # the seconds of small jobs after which a process compiles its
 PYTHON_LOOP = 2e-6  # the seconds that Python needs for one entry of an array
 
 _seconds_spent = 0.0
-_unregistered: list[tuple[Callable[..., Any], dict[str, Any]]] = []
-_compiling = RLock()
-
-
-def hold_during_fork(lock: Any) -> None:
-    """Make a fork wait for this reentrant lock, or it would stay locked in the child."""
-    if hasattr(os, "register_at_fork"):  # Windows cannot fork
-        os.register_at_fork(
-            before=lock.acquire, after_in_parent=lock.release, after_in_child=lock.release
-        )
-
-
-hold_during_fork(_compiling)
+_unregistered: dict[Callable[..., Any], dict[str, Any]] = {}  # `inline` functions, with options
 
 
 def is_worth_compiling(seconds: float) -> bool:
@@ -68,7 +54,7 @@ def inline(**options: Any) -> Callable[[Function], Function]:
     """Mark a plain function that kernels call. The options go to Numba."""
 
     def mark(function: Function) -> Function:
-        _unregistered.append((function, options))
+        _unregistered[function] = options
         return function
 
     return mark
@@ -80,47 +66,31 @@ class kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
         self.function = function
-        self.compiled: Any = None
+
+    @cached_property
+    def compiled(self) -> Any:
+        found = _jit(self.function, cached=True)
+        if found is not self.function:  # which it is under NUMBA_DISABLE_JIT
+            folder = Path(found.stats.cache_path)
+            if not any(folder.glob(f"*{self.function.__qualname__}*")):
+                _announce_compiling()
+        return found
 
     def __call__(self, *arguments: Any) -> Any:
         try:
-            if self.compiled is None:
-                return self._first_call(arguments)
+            return self.compiled(*arguments)
+        except (RuntimeError, OSError, EOFError, pickle.PickleError):
+            # The cache cannot be written, or is damaged.
+            with suppress(RuntimeError, OSError):
+                self.compiled.recompile()  # which empties it
+            _announce_compiling()
+            self.compiled = _jit(self.function, cached=False)
             return self.compiled(*arguments)
         except SystemError as error:  # which Numba makes of a Ctrl-C while it returns a tuple
             cause: BaseException | None = error
             while isinstance(cause, SystemError):
                 cause = cause.__cause__
             raise cause or error from None
-
-    def _first_call(self, arguments: Any) -> Any:
-        import numba  # which takes a third of a second
-
-        if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-            return self.function(*arguments)
-        with _compiling:
-            while _unregistered:
-                function, options = _unregistered.pop()
-                register = numba.extending.register_jitable(
-                    forceinline=True, error_model="numpy", **options
-                )
-                register(function)
-            # Numba's cache watches only the kernel's own file. This name covers the others.
-            self.function.__qualname__ = f"{self.function.__name__}_{_digest_of_sources()}"
-            options = {"nogil": True, "error_model": "numpy"}
-            try:
-                self.compiled = numba.njit(self.function, cache=True, **options)
-                folder = Path(self.compiled.stats.cache_path)
-                if not any(folder.glob(f"*{self.function.__qualname__}*")):
-                    _announce_compiling()
-                return self.compiled(*arguments)
-            except (RuntimeError, OSError, EOFError, pickle.PickleError):
-                # The cache cannot be written, or is damaged.
-                with suppress(AttributeError, OSError):
-                    self.compiled.recompile()  # which empties it
-                _announce_compiling()
-                self.compiled = numba.njit(self.function, **options)
-                return self.compiled(*arguments)
 
 
 class graph_kernel(kernel):
@@ -131,6 +101,17 @@ class graph_kernel(kernel):
         if is_worth_compiling(PYTHON_LOOP * len(columns)):
             return super().__call__(graph, *arguments)
         return self.function(graph, *arguments)
+
+
+def _jit(function: Callable[..., Any], cached: bool) -> Any:
+    import numba.extending  # which takes a third of a second
+
+    for helper, options in _unregistered.copy().items():
+        numba.extending.register_jitable(forceinline=True, error_model="numpy", **options)(helper)
+        _unregistered.pop(helper, None)  # only now, so that no other thread compiles without it
+    # Numba's cache watches only the kernel's own file. This name covers the others.
+    function.__qualname__ = f"{function.__name__}_{_digest_of_sources()}"
+    return numba.njit(function, cache=cached, nogil=True, error_model="numpy")
 
 
 @cache

@@ -18,8 +18,6 @@ from typing import Any
 import joblib
 from threadpoolctl import ThreadpoolController
 
-from . import hold_during_fork
-
 LARGE = 500_000  # stored entries; below this, waking a thread costs more than it saves
 _LONG = 4 * LARGE  # entries; a pass over fewer ends too soon to need interrupting
 _GLANCE = 0.2  # seconds between two checks for an interrupt, while another thread works
@@ -30,7 +28,6 @@ status: ContextVar[SimpleNamespace | None] = ContextVar("status", default=None) 
 _blas_lock = RLock()
 _blas_users = 0
 _blas_threads: list[int] = []  # of each library, before the first of those users came
-hold_during_fork(_blas_lock)
 
 
 @cache

@@ -6,11 +6,6 @@ import sys
 from uuid import uuid4
 
 from tqdm import tqdm
-from tqdm.std import TqdmDefaultWriteLock
-
-from .._numerics import hold_during_fork
-
-hold_during_fork(TqdmDefaultWriteLock.th_lock)  # held while any progress bar is drawn
 
 
 class _CellBar(tqdm):
