@@ -8,10 +8,11 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import ContextVar, copy_context
+from contextvars import Context, ContextVar, copy_context
 from functools import cache
+from itertools import repeat
 from multiprocessing.pool import ThreadPool
-from threading import Event, RLock
+from threading import Event, Lock
 from types import SimpleNamespace
 from typing import Any
 
@@ -25,9 +26,7 @@ _GLANCE = 0.2  # seconds between two checks for an interrupt, while another thre
 _limit: ContextVar[int | None] = ContextVar("limit", default=None)
 _stop: ContextVar[Event | None] = ContextVar("stop", default=None)
 status: ContextVar[SimpleNamespace | None] = ContextVar("status", default=None)  # see `progress`
-_blas_lock = RLock()
-_blas_users = 0
-_blas_threads: list[int] = []  # of each library, before the first of those users came
+_blas_lock = Lock()
 
 
 @cache
@@ -103,33 +102,18 @@ def stoppable(work: Callable[[], Any], entries: int) -> Any:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """BLAS has one limit for the whole process, so the last of overlapping users lifts it."""
-    global _blas_users
+    """Limit BLAS, for the whole process. Of overlapping users, the first lifts the limit."""
     with _blas_lock:
-        if not _blas_users:
-            _blas_threads[:] = [library.num_threads for library in _blas_libraries()]
-            _set_blas_threads([1] * len(_blas_threads))
-        _blas_users += 1
-    try:
+        # A later user must leave the libraries alone, or it would restore the limit for good.
+        unlimited = [one.filepath for one in _blas().lib_controllers if one.num_threads > 1]
+        limit = _blas().select(filepath=unlimited).limit(limits=1)
+    with limit:
         yield
-    finally:
-        with _blas_lock:
-            _blas_users -= 1
-            if not _blas_users:
-                _set_blas_threads(_blas_threads)
-
-
-def _set_blas_threads(counts: list[int]) -> None:
-    for library, count in zip(_blas_libraries(), counts, strict=True):
-        library.set_num_threads(count)
-        # From version 3.8, threadpoolctl ignores other threads until this one lets go.
-        if hasattr(library, "clear_controlling_thread"):
-            library.clear_controlling_thread()
 
 
 @cache
-def _blas_libraries() -> list[Any]:
-    return ThreadpoolController().select(user_api="blas").lib_controllers
+def _blas() -> Any:
+    return ThreadpoolController().select(user_api="blas")
 
 
 def parallel_map(work: Callable[[Any], Any], parts: Sequence[Any], entries: int) -> list[Any]:
@@ -139,13 +123,12 @@ def parallel_map(work: Callable[[Any], Any], parts: Sequence[Any], entries: int)
     stop = _stop.get() or Event()
     with stopped_by(stop), one_blas_thread(), ThreadPoolExecutor(allowed()) as pool:
         try:
-            futures = [pool.submit(copy_context().run, work, part) for part in parts]
-            return [future.result() for future in futures]
+            # If one part fails, `map` cancels those that have not begun.
+            contexts = [copy_context() for _ in parts]
+            return list(pool.map(Context.run, contexts, repeat(work), parts))
         except KeyboardInterrupt:
             stop.set()
             raise
-        finally:
-            pool.shutdown(cancel_futures=True)
 
 
 def both_halves(

@@ -24,7 +24,8 @@ PATIENCE = 60  # seconds to wait for a cluster's first worker
 @contextmanager
 def runner(study: Study, n_jobs: int | None, scheduler: str | None) -> Iterator[Run]:
     if scheduler is None:
-        yield partial(_with_joblib, study, n_jobs)
+        with threads.one_blas_thread():  # or the first trial to end would lift the others' limit
+            yield partial(_with_joblib, study, n_jobs)
         return
     try:
         from distributed import Client

@@ -9,7 +9,7 @@ import pytest
 from scipy import sparse
 from threadpoolctl import ThreadpoolController
 
-from ssl_lib import PoissonLearning, SegregationLearning
+from ssl_lib import PoissonLearning, SegregationLearning, baselines
 from ssl_lib._numerics import threads
 from ssl_lib.experiments import run_trials
 
@@ -106,7 +106,7 @@ def test_trials_on_one_job_start_no_thread(moons, most_threads, monkeypatch):
     assert most_threads() == 0
 
 
-def test_overlapping_limits_hold_blas_and_then_restore_it(blas_threads):
+def test_overlapping_limits_leave_no_limit_behind(blas_threads):
     """The limit that begins first also ends first, as can happen only on two threads."""
     first = ExitStack()
     with ThreadPoolExecutor(1) as other_thread:
@@ -116,9 +116,22 @@ def test_overlapping_limits_hold_blas_and_then_restore_it(blas_threads):
         with threads.limited(2):
             seen.append(blas_threads())
             other_thread.submit(first.close).result()
-            seen.append(blas_threads())
         seen.append(blas_threads())
-    assert seen == [{3}, {1}, {1}, {1}, {3}]
+    assert seen == [{3}, {1}, {1}, {3}]
+
+
+def test_blas_has_one_thread_throughout_parallel_trials(moons, blas_threads):
+    seen = set()
+
+    def method(W, y):
+        found = baselines.poisson(W, y).u
+        seen.update(blas_threads())
+        return found
+
+    _, W, truth, _ = moons
+    run_trials(W, truth, {"ours": method}, 2, 20, n_jobs=3, progress=False)
+    assert seen == {1}
+    assert blas_threads() == {3}
 
 
 def test_blas_has_one_thread_while_ours_run(blas_threads):
