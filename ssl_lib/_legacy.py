@@ -112,8 +112,9 @@ def model_state(old: dict[str, Any]) -> dict[str, Any]:
         state["graph_"] = Graph.__new__(Graph)
         state["graph_"].__setstate__(graph)
         state["_has_edges"] = False
+    state["_main_graph"] = state.get("graph_")
     if "chosen_" in old:  # an AutoLearning, which had no regressions then
-        state |= {"_main_graph": state["graph_"], "_scaling": None, "_rest": None}
+        state |= {"_scaling": None, "_rest": None}
     if "_kept" in old:  # and in version 0.3 had classifiers on the features, for `vote`
         evidence, _, _, rules = old["_kept"].arguments
         features, state["_main_graph"], _, _ = evidence.arguments

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.special import softmax
 from sklearn.utils.extmath import row_norms
+from sklearn.utils.validation import check_is_fitted
 
 from .. import _legacy, progress
 from .._numerics.decision import first_largest, margins
@@ -22,7 +23,7 @@ from ..extensions._features import Scaling, features_of, in_units, scaling_of, s
 from ..extensions._regressions import Rule, evenly
 from ..graphs import Graph, Layout
 from ..graphs._layout import permuted
-from ._base import GRAPH_PARAMETERS, LEAST, GraphLearner, Linked, led_by, on_demand
+from ._base import GRAPH_PARAMETERS, LEAST, GraphLearner, on_demand
 
 _Kept = _legacy.Record  # which pickles of version 0.3 name
 EDGES = 1000  # edges that are sampled, to estimate the typical length of an edge
@@ -131,6 +132,7 @@ class AutoLearning(GraphLearner):
         self.chosen_ = model.kernels.weight.idxmax()
         self._rules: list[Any] = [tuple(rule) for rule in model.rules]
         self._rest = layout.to_rows(model.rest)
+        self._reach = _usual_length(layout.W, Z) if scaling and main.n_edges else np.inf
 
         P = self._calibrated(model, layout)
         if scaling and scaling.cosine:  # only the graph could predict a row of zeros
@@ -186,8 +188,8 @@ class AutoLearning(GraphLearner):
         return max(contact, LEAST_FACTOR)
 
     def _graph_for_queries(self, graph: Graph) -> Graph:
-        is_own = graph is getattr(self, "graph_", None)
-        return self._main_graph if is_own else self._inputs(graph)[1][0]
+        _, (main, *_) = self._inputs(graph)
+        return main
 
     def _confidence_for_queries(self) -> Array:
         return self.scores_.max(axis=1)  # queries need only a ranking, and no calibration
@@ -195,7 +197,7 @@ class AutoLearning(GraphLearner):
     @on_demand
     def _probabilities(self) -> sparse.csr_array:
         if self._rest is None:  # see `_legacy`
-            return self._distributions(self._main_graph, self._codes)
+            return self._distributions(self._codes)
         if len(self._tested) < trust.ENOUGH and len(self.classes_) > 1 and not self._given.all():
             warn(
                 "There are too few labels to calibrate the confidence. Use it only for ranking, "
@@ -212,52 +214,30 @@ class AutoLearning(GraphLearner):
             Z = Scaling(*self._scaling)(X)
         return Z if sparse.issparse(Z) else Z.clip(-REMOTEST, REMOTEST)
 
-    def _linked(self, X: Any) -> Linked:
-        """Its `data` holds the scaled features of the new rows, or None if they have none."""
-        linked = super()._linked(X)
-        has_features = linked.data is not None and self._scaling and not self.graph_.source.by_node
-        return linked._replace(data=self._scaled(linked.data) if has_features else None)
-
-    def _link(self, Q: Any) -> Weights:
-        if self._main_graph is self.graph_:
-            return super()._link(Q)
-        source = self._main_graph.source
-        return source.link(source.check(in_units(Q, Scaling(*self._scaling).unit)))
-
-    def _new_scores(self, linked: Linked) -> Any:
+    def _extend(self, Q: Any, with_probabilities: bool) -> tuple[Any, Any]:
         """The regressions on features score a new row. Its neighbours give the other terms."""
-        Z = linked.data
-        if Z is None:
-            return super()._new_scores(linked)
+        if not self._scaling or self.graph_.source.by_node:  # so new rows have no features
+            return super()._extend(Q, with_probabilities)
+        Z = self._scaled(Q)
+        source = self._main_graph.source
+        if self._main_graph is not self.graph_:
+            Q = source.check(in_units(Q, Scaling(*self._scaling).unit))
         if self._rest is None:
-            return _legacy.vote(self._rules, Z, super()._new_scores(linked).toarray())
-        total = linked.W.sum(axis=1)[:, None]
-        mean = sparse.diags_array(1 / np.where(total > 0, total, 1)[:, 0]) @ linked.W
-        logits = mean @ self._rest[linked.near] + sum(Rule(*rule)(Z) for rule in self._rules)
-        return softmax(mean @ self._factors[linked.near] * logits, axis=1) * (total > 0)
+            votes, P = super()._extend(Q, with_probabilities)
+            return _legacy.vote(self._rules, Z, votes.toarray()), P
 
-    def _distances(self, Z: Any, rows: Array) -> Array:
-        """From each row of Z to the training row in that place of `rows`."""
-        difference = Z - self._scaled(features_of(self.graph_)[rows])
-        return row_norms(difference if sparse.issparse(difference) else np.asarray(difference))
-
-    @on_demand
-    def _reach(self) -> float:
-        """The length that most edges of the graph do not exceed."""
-        layout = self._main_graph.layout(self._labels, whole=True)
-        edges = layout.W.tocoo()
-        starts, ends = layout.row_of_node[np.array(edges.coords)[:, evenly(edges.nnz, EDGES)]]
-        lengths = self._distances(self._scaled(features_of(self.graph_)[starts]), ends)
-        return float(np.quantile(lengths, USUAL))
-
-    def _new_probabilities(self, linked: Linked, scores: Any, codes: Array) -> Array:
-        Z = linked.data
-        if Z is None or self._rest is None or not len(linked.near) or not self._main_graph.n_edges:
-            return super()._new_probabilities(linked, scores, codes)
-        distance = self._distances(Z, linked.near[linked.W.argmax(axis=1)])
-        ratio = np.divide(self._reach, distance, np.ones(len(codes)), where=distance > self._reach)
+        W = source.link(Q)
+        total = W.sum(axis=1)[:, None]
+        mean = sparse.diags_array(1 / np.where(total > 0, total, 1)[:, 0]) @ W
+        logits = mean @ self._rest + sum(Rule(*rule)(Z) for rule in self._rules)
+        scores = softmax(mean @ self._factors * logits, axis=1) * (total > 0)
+        if not with_probabilities:
+            return scores, None
+        nearest = self._scaled(features_of(self.graph_)[W.argmax(axis=1)])
+        distance = _lengths(Z - nearest)
+        ratio = np.divide(self._reach, distance, np.ones(len(total)), where=distance > self._reach)
         kept = (ratio**FADING).clip(LEAST)[:, None]
-        return kept * led_by(codes, scores) + (1 - kept) / len(self.classes_)
+        return scores, kept * scores + (1 - kept) / len(self.classes_)
 
     def suspects(self) -> pd.DataFrame:
         """The given labels that are probably wrong, the most suspicious first.
@@ -273,7 +253,7 @@ class AutoLearning(GraphLearner):
             The column `leads` is the probability of the predicted label minus that of the given
             label.
         """
-        self._check_has_edges()
+        check_is_fitted(self, "classes_")
         if self._rest is None:
             raise ValueError("This model was saved by an earlier release. Fit it again.")
         P = self._held_out
@@ -294,6 +274,17 @@ def _weights_in_order(graph: Graph, y: Array, layout: Layout) -> Weights:
     """The weights of another graph of the same rows, with its nodes in the order of `layout`."""
     other = graph.layout(y, whole=True)
     return frozen(permuted(other.W, other.row_of_node.argsort()[layout.row_of_node]))
+
+
+def _usual_length(W: Weights, Z: Any) -> float:
+    """The length that most edges do not exceed, between nodes with the features Z."""
+    edges = evenly(W.nnz, EDGES)
+    starts = np.searchsorted(W.indptr, edges, side="right") - 1
+    return float(np.quantile(_lengths(Z[starts] - Z[W.indices[edges]]), USUAL))
+
+
+def _lengths(Z: Any) -> Array:
+    return row_norms(Z if sparse.issparse(Z) else np.asarray(Z))
 
 
 def _warn_of_groups(n_rows: int) -> None:

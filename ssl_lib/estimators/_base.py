@@ -1,7 +1,7 @@
 """The base class of the estimators. A fit goes from input to graph, to scores, to classes.
 
 A subclass defines `_solve`. A subclass that needs the order of the rows, or their features, defines
-`_label` instead. It may also replace `_probabilities`, `_new_scores` and `_new_probabilities`.
+`_label` instead. It may also replace `_probabilities`, and `_extend`, which scores new rows.
 """
 
 import inspect
@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -54,15 +54,6 @@ class on_demand:
         if self.compute not in model._cache:
             model._cache[self.compute] = self.compute(model)
         return model._cache[self.compute]
-
-
-class Linked(NamedTuple):
-    """How some rows are joined to the training rows."""
-
-    W: Weights  # from each row to each of `near`
-    near: Array  # the training rows that any of them is joined to
-    same: Array  # the training row that each equals, or -1
-    data: Any = None  # the rows themselves, checked, unless they are nodes of the graph
 
 
 # As a dataclass, each subclass gets the full signature that scikit-learn reads, without a copy.
@@ -220,6 +211,7 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         for name in ("feature_names_in_", "_column_names", "scores_", "_segregated", "_has_edges"):
             model.__dict__.pop(name, None)
         model.graph_ = graph = self.build_graph(X)
+        model._main_graph = graph  # which `AutoLearning` may replace by a graph of scaled features
         model.classes_ = classes
         model._given = codes != UNLABELLED
         model.__dict__.update(graph.columns)
@@ -305,9 +297,9 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         """`label_distributions_` as a sparse array, in which an unlabelled row is empty."""
         if not self._has_edges:
             return self._votes(np.arange(len(self._codes)))
-        return self._distributions(self.graph_, self._codes)
+        return self._distributions(self._codes)
 
-    def _distributions(self, graph: Graph, codes: Array) -> sparse.csr_array:
+    def _distributions(self, codes: Array) -> sparse.csr_array:
         """The probabilities that the scores and the graph give to rows of these classes."""
         from ..extensions import confidence
 
@@ -316,7 +308,7 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         u = self.scores_ if self._segregated is None else self._segregated
         width = min(k, confidence.COLOURS) if sparse.issparse(u) else k
         mistakes.check_score_memory(len(codes), width, TABLES_FOR_CONFIDENCE)
-        layout = graph.layout(self._labels)
+        layout = self._main_graph.layout(self._labels)
         labels = layout.to_nodes(codes)
         u = u[layout.row_of_node]
         with threads.limited(self.n_jobs):
@@ -344,34 +336,31 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         totals = fractions.sum(axis=1, keepdims=True)
         return sparse.csr_array(np.divide(fractions, totals, out=own.toarray(), where=totals > 0))
 
-    def _linked(self, X: Any) -> Linked:
+    def _extend(self, Q: Any, with_probabilities: bool) -> tuple[Any, Any]:
+        """The scores of new rows, dense or sparse, and their probabilities if those are wanted."""
+        W = self._main_graph.source.link(Q)
+        near, column = np.unique(W.indices, return_inverse=True)  # the other rows cost nothing
+        W = sparse.csr_array((W.data, column, W.indptr), shape=(Q.shape[0], len(near)))
+        P = (W @ self._probabilities[near]).toarray() if with_probabilities else None
+        return W @ self._votes(near), P
+
+    def _recognised(self, X: Any) -> tuple[Array, Any]:
+        """The training row that each row of X equals, or -1; and the rows themselves, checked."""
         check_is_fitted(self, "classes_")
         if names.is_network(X):
             X = Graph.from_weights(X)
         if isinstance(X, Graph):
             X = X[:]
-        if isinstance(X, Fold):
-            if self.graph_ != X.graph:
-                raise ValueError(
-                    "This is not the Graph that the model was fitted on. Fit the model on this "
-                    "graph. Or, to predict new points, pass rows like those from which the model's "
-                    "graph was built."
-                )
-            return Linked(sparse.csr_array((len(X), 0)), np.arange(0), X.rows)
-
-        Q = self._checked(X)
-        source = self.graph_.source
-        with threads.limited(self.n_jobs):
-            same = source.recognise(Q, self._given, self._codes)
-            is_new = same < 0
-            W = self._link(Q[is_new]) if is_new.any() else sparse.csr_array((0, 0))
-        near, column = np.unique(W.indices, return_inverse=True)  # the others cost nothing
-        starts = W.indptr[np.append(0, is_new.cumsum())]  # a training row needs no neighbours
-        W = sparse.csr_array((W.data, column, starts), shape=(len(same), len(near)))
-        return Linked(W, near, same, Q)
-
-    def _link(self, Q: Any) -> Weights:
-        return self.graph_.source.link(Q)
+        if not isinstance(X, Fold):
+            Q = self._checked(X)
+            with threads.limited(self.n_jobs):
+                return self.graph_.source.recognise(Q, self._given, self._codes), Q
+        if self.graph_ != X.graph:
+            raise ValueError(
+                "This is not the Graph that the model was fitted on. Fit the model on this graph. "
+                "Or, to predict new points, pass rows like those from which its graph was built."
+            )
+        return X.rows, None
 
     def _checked(self, X: Any) -> Any:
         """New rows, with their columns in the order of the fit."""
@@ -397,24 +386,23 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         source.warn_if_unlike(data, _column_names(self.graph_))
         return data
 
-    def _new_scores(self, linked: Linked) -> Any:
-        """A score for each new row and class, dense or sparse. The largest positive score wins."""
-        return linked.W @ self._votes(linked.near)
-
-    def _new_probabilities(self, linked: Linked, scores: Any, codes: Array) -> Array:
-        """The probabilities of the new rows, which have these scores and predicted classes."""
-        return led_by(codes, (linked.W @ self._probabilities[linked.near]).toarray())
-
-    def _new_classes(self, linked: Linked, scores: Any) -> Array:
-        winners = first_largest_stored(scores)
-        unreached = np.flatnonzero((linked.same < 0) & (winners == UNLABELLED))
+    def _classify(self, same: Array, Q: Any, with_probabilities: bool) -> tuple[Array, Any]:
+        """Each row's index among the classes, and the new rows' probabilities, if any."""
+        codes = self._codes[same]
+        new = np.flatnonzero(same < 0)
+        if not len(new):
+            return codes, None
+        with threads.limited(self.n_jobs):
+            scores, P = self._extend(Q[new], with_probabilities)
+        codes[new] = first_largest_stored(scores)
+        unreached = new[codes[new] == UNLABELLED]
         if len(unreached):
             warn(
                 f"{len(unreached)} new rows have no neighbour with a label, so they stay "
                 f"unlabelled (-1). Their positions are {listed(unreached)}. Remove any empty "
                 "rows, or label a node in each connected component of the graph."
             )
-        return np.where(linked.same >= 0, self._codes[linked.same], winners)
+        return codes, P
 
     def predict(self, X: Any) -> Array:
         """Predict each row's class by a weighted vote of its neighbours among the training rows.
@@ -428,8 +416,8 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
             Rows like those from which the graph was built: features, or else weights or distances
             to the training points. Pass the `Graph` or network itself to get all its nodes.
         """
-        linked = self._linked(X)
-        return decode(self.classes_, self._new_classes(linked, self._new_scores(linked)))
+        codes, _ = self._classify(*self._recognised(X), with_probabilities=False)
+        return decode(self.classes_, codes)
 
     def predict_proba(self, X: Any) -> Array:
         """Class probabilities, which rank rows by confidence. Only `AutoLearning` calibrates them.
@@ -438,13 +426,12 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         mean of its neighbours' rows, adjusted so that the predicted class is the most probable.
         `AutoLearning` also lowers the confidence of a point that is far from all training points.
         """
-        linked = self._linked(X)
-        mistakes.check_score_memory(len(linked.same), len(self.classes_), TABLES_FOR_NEW_ROWS)
-        scores = self._new_scores(linked)
-        codes = self._new_classes(linked, scores)
-        found = self._new_probabilities(linked, scores, codes)
-        is_training_row = linked.same >= 0
-        found[is_training_row] = self._probabilities[linked.same[is_training_row]].toarray()
+        same, Q = self._recognised(X)
+        mistakes.check_score_memory(len(same), len(self.classes_), TABLES_FOR_NEW_ROWS)
+        codes, P = self._classify(same, Q, with_probabilities=True)
+        found = self._probabilities[same].toarray()
+        if P is not None:
+            found[same < 0] = led_by(codes[same < 0], P)
         found[codes == UNLABELLED] = 1 / len(self.classes_)
         return found
 
@@ -496,30 +483,27 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         check_count("n", n, least=0)
         if X is None:
             check_is_fitted(self, "classes_", msg="Call fit first. With no labels yet, pass X.")
-            self._check_has_edges()
-            graph, y = self.graph_, self._labels
+            if not self._has_edges:
+                raise ValueError("Version 0.1.0 saved this model without its graph. Fit it again.")
+            graph, y = self._main_graph, self._labels
             confidence = self._confidence_for_queries()
         else:
             self.check_parameters()
             graph = self.build_graph(X)
             self._warn_if_unscaled(graph)
+            graph = self._graph_for_queries(graph)
             y = np.full(len(graph), UNLABELLED)
             confidence = np.zeros(len(graph))
         barred = names.mask_of(skip, graph.names, "skip")
-        rows = _queries(self._graph_for_queries(graph), y, confidence, barred, n)
+        rows = _queries(graph, y, confidence, barred, n)
         return names.of_rows(graph.names, rows)
 
     def _graph_for_queries(self, graph: Graph) -> Graph:
-        """The graph on which `suggest` works. The model need not be fitted."""
+        """The main graph that a fit on this graph would use."""
         return graph
 
     def _confidence_for_queries(self) -> Array:
         return self._probabilities.max(axis=1).toarray()
-
-    def _check_has_edges(self) -> None:
-        check_is_fitted(self, "classes_")
-        if not self._has_edges:
-            raise ValueError("Version 0.1.0 saved this model without its graph. Fit it again.")
 
     def to_frame(self, *, runner_up: bool = False) -> pd.DataFrame:
         """A table of the training rows: the `label`, its `confidence`, and whether it was `given`.
@@ -629,13 +613,16 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
 
 
 def led_by(codes: Array, P: Array) -> Array:
-    """The rows of P as probabilities, capped so that no class beats the row's own in `codes`."""
-    P = np.where(P.any(axis=1, keepdims=True), P, 1.0)
+    """The rows of P as probabilities, capped so that no class beats the row's own in `codes`.
+
+    P itself is overwritten.
+    """
+    P[~P.any(axis=1)] = 1
     beaten = np.flatnonzero(P.argmax(axis=1) != codes)
     top = np.maximum(P[beaten, codes[beaten]], LEAST * P[beaten].sum(axis=1))
     P[beaten] = np.minimum(P[beaten], top[:, None] * TRAILING)
     P[beaten, codes[beaten]] = top
-    return P / P.sum(axis=1, keepdims=True)
+    return np.divide(P, P.sum(axis=1, keepdims=True), out=P)
 
 
 def _queries(graph: Graph, y: Array, confidence: Array, barred: Array, n: int) -> Array:

@@ -98,7 +98,7 @@ class FunctionLearning(GraphLearner):
         # A function may leave a row unlabelled, tell equal rows apart, or label an unreached one.
         has_class = self._codes != UNLABELLED
         known = Segregated(self._codes, 1.0 * has_class, len(self.classes_))
-        P = self._distributions(self.graph_, decide(self.graph_.weights, self._labels, known))
+        P = self._distributions(decide(self.graph_.weights, self._labels, known))
         return sparse.csr_array(led_by(self._codes, P.toarray()) * has_class[:, None])
 
 
