@@ -92,15 +92,17 @@ class AutoLearning(GraphLearner):
     _tables_held = 14
     _also_checked = ("use_features", "standardize")
 
-    def _warn_if_unscaled(self, graph: Graph) -> None:
-        if not self.use_features or getattr(graph.source, "cosine", False):  # or it scales them
-            super()._warn_if_unscaled(graph)
-
-    def _inputs(self, graph: Graph) -> tuple[Scaling | None, list[Graph]]:
-        """The scaling of the features, if there are any; the main graph, and perhaps a second."""
+    def _prepare(self, graph: Graph) -> None:
+        """Also choose the scaling of the features, and perhaps a second graph."""
+        self._main_graph = graph
+        self._second_graph = None
+        self._scaling: Any = None
+        if not self.use_features or getattr(graph.source, "cosine", False):
+            super()._prepare(graph)  # which warns of unscaled columns; otherwise they are scaled
         if not self.use_features or features_of(graph) is None:
-            return None, [graph]
+            return
         scaling = scaling_of(graph, self.standardize)
+        self._scaling = tuple(scaling)  # a pickle holds only plain values
         # A graph of features has its own parameters. For a network, those of the model apply.
         owner = self if graph.source.by_node else graph.source
         settings = {name: getattr(owner, name) for name in GRAPH_PARAMETERS if name != "metric"}
@@ -109,18 +111,18 @@ class AutoLearning(GraphLearner):
         has_length = settings["sigma"] or settings["radius"]  # in the units of the given features
         if graph.source.by_node:
             units = Scaling(cosine=False) if has_length else scaling
-            return scaling, [graph, second_graph(graph, units, settings)]
-        if scaling.standardises and not has_length:
-            return scaling, [second_graph(graph, scaling, settings), graph]
-        return scaling, [graph]
+            self._second_graph = second_graph(graph, units, settings)
+        elif scaling.standardises and not has_length:
+            self._main_graph = second_graph(graph, scaling, settings)
+            self._second_graph = graph
 
     def _label(self, y: Array) -> None:
         priors = read_priors(self.class_priors, self.classes_)
-        scaling, (main, *others) = self._inputs(self.graph_)
-        self._main_graph = main
-        self._scaling: Any = scaling and tuple(scaling)  # a pickle holds only plain values
-        layout = main.layout(y, whole=bool(scaling))  # features predict what no label reaches
-        second = _weights_in_order(others[0], y, layout) if others else None
+        scaling = self._scaling and Scaling(*self._scaling)
+        # The features predict the rows that no label reaches.
+        layout = self._main_graph.layout(y, whole=bool(scaling))
+        second = self._second_graph and _weights_in_order(self._second_graph, y, layout)
+        self._second_graph = None  # so that a pickle does not hold it
         Z = scaling and scaling.of_rows(features_of(self.graph_), layout.row_of_node)
 
         progress.begin("Fitting the regressions")
@@ -132,7 +134,7 @@ class AutoLearning(GraphLearner):
         self.chosen_ = model.kernels.weight.idxmax()
         self._rules: list[Any] = [tuple(rule) for rule in model.rules]
         self._rest = layout.to_rows(model.rest)
-        self._reach = _usual_length(layout.W, Z) if scaling and main.n_edges else np.inf
+        self._reach = _usual_length(layout.W, Z) if scaling and layout.W.nnz else np.inf
 
         P = self._calibrated(model, layout)
         if scaling and scaling.cosine:  # only the graph could predict a row of zeros
@@ -186,10 +188,6 @@ class AutoLearning(GraphLearner):
             trust.TrustWarning,
         )
         return max(contact, LEAST_FACTOR)
-
-    def _graph_for_queries(self, graph: Graph) -> Graph:
-        _, (main, *_) = self._inputs(graph)
-        return main
 
     def _confidence_for_queries(self) -> Array:
         return self.scores_.max(axis=1)  # queries need only a ranking, and no calibration

@@ -1,7 +1,7 @@
 """The base class of the estimators. A fit goes from input to graph, to scores, to classes.
 
 A subclass defines `_solve`. A subclass that needs the order of the rows, or their features, defines
-`_label` instead. It may also replace `_probabilities`, and `_extend`, which scores new rows.
+`_label` instead. It may also replace `_prepare`, `_probabilities` and `_extend`.
 """
 
 import inspect
@@ -211,7 +211,6 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         for name in ("feature_names_in_", "_column_names", "scores_", "_segregated", "_has_edges"):
             model.__dict__.pop(name, None)
         model.graph_ = graph = self.build_graph(X)
-        model._main_graph = graph  # which `AutoLearning` may replace by a graph of scaled features
         model.classes_ = classes
         model._given = codes != UNLABELLED
         model.__dict__.update(graph.columns)
@@ -220,12 +219,18 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         if graph.duplicates:
             mistakes.warn_of_conflicts(graph.duplicates.first, codes, graph.names)
         with threads.limited(self.n_jobs):
-            model._warn_if_unscaled(graph)
+            model._prepare(graph)
             progress.begin("Propagating the labels")
             model._label(codes)
         model.transduction_ = decode(classes, model._codes)
         self.__dict__ = model.__dict__
         return self
+
+    def _prepare(self, graph: Graph) -> None:
+        """Choose the graph to work on. This step needs no labels."""
+        self._main_graph = graph
+        if graph.source.extent:
+            graph.source.extent.warn_if_unscaled(_column_names(graph))
 
     def _label(self, y: Array) -> None:
         """Set `scores_`, `undecided_`, `n_iter_`, and each row's index among the classes."""
@@ -257,10 +262,6 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
             self.undecided_ = abs(self.scores_) @ np.ones(k) == 0  # faster than any(axis=1)
         self._codes = layout.to_rows(decide(layout.W, layout.y, u), UNLABELLED)
         self.n_iter_ = found.n_iter
-
-    def _warn_if_unscaled(self, graph: Graph) -> None:
-        if graph.source.extent:
-            graph.source.extent.warn_if_unscaled(_column_names(graph))
 
     def _warn_of_unreached(self, unreached: Array) -> None:
         if unreached.any():
@@ -489,18 +490,14 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
             confidence = self._confidence_for_queries()
         else:
             self.check_parameters()
-            graph = self.build_graph(X)
-            self._warn_if_unscaled(graph)
-            graph = self._graph_for_queries(graph)
+            model = copy(self)
+            model._prepare(self.build_graph(X))
+            graph = model._main_graph
             y = np.full(len(graph), UNLABELLED)
             confidence = np.zeros(len(graph))
         barred = names.mask_of(skip, graph.names, "skip")
         rows = _queries(graph, y, confidence, barred, n)
         return names.of_rows(graph.names, rows)
-
-    def _graph_for_queries(self, graph: Graph) -> Graph:
-        """The main graph that a fit on this graph would use."""
-        return graph
 
     def _confidence_for_queries(self) -> Array:
         return self._probabilities.max(axis=1).toarray()
