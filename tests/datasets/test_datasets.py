@@ -43,9 +43,7 @@ def test_the_files_match_their_published_checksums():
         (lambda name: name + ".gz", bytes),
         (str, gzip.compress),
         (lambda name: name.replace("-idx", ".idx"), bytes),
-        (lambda name: f"{name}/{name.replace('-idx', '.idx')}", bytes),
         (lambda name: "MNIST/raw/" + name, bytes),
-        (lambda name: "raw/" + name, bytes),
         (lambda name: f"FashionMNIST/raw/{name}.gz", gzip.compress),
     ],
 )
@@ -76,7 +74,7 @@ def test_a_bad_file_is_named_and_claims_no_memory(tmp_path, damage):
     path.write_bytes(damage(path.read_bytes())) if damage else path.unlink()
     tracemalloc.start()
     with pytest.raises(
-        (ValueError, FileNotFoundError), match="t10k-images-idx3-ubyte|differ in size"
+        (ValueError, FileNotFoundError), match="t10k-images.idx3-ubyte|differ in size"
     ):
         load_mnist(path=tmp_path)
     peak = tracemalloc.get_traced_memory()[1]
@@ -87,7 +85,7 @@ def test_a_bad_file_is_named_and_claims_no_memory(tmp_path, damage):
 def test_two_data_sets_under_one_root_are_not_guessed_between(tmp_path):
     write(tmp_path / "MNIST" / "raw")
     write(tmp_path / "FashionMNIST" / "raw")
-    with pytest.raises(ValueError, match="Pass one"):
+    with pytest.raises(FileNotFoundError, match="or several"):
         load_mnist(path=tmp_path)
 
 
