@@ -42,22 +42,19 @@ class _Unpickler(pickle.Unpickler):
 
 def read(folder: Path, name: str | None) -> tuple[pd.DataFrame, pd.Series, Any]:
     """The edges, and in the order of the nodes' numbers their classes and any features."""
-    present = sorted(file.stem.removeprefix("ind.") for file in folder.glob("ind.*.graph"))
-    if not present:
-        other = "" if name else ", and no edges.csv"
-        raise FileNotFoundError(f"{folder} holds no file like ind.cora.graph{other}.")
-    if name is None and len(present) == 1:
-        name = present[0]
-    if name not in present:
-        raise ValueError(f"name={name!r} does not pick a network. Pass one of {present}.")
+    graphs = sorted(folder.glob("ind.*.graph"))
+    chosen = [file for file in graphs if name is None or file.name == f"ind.{name}.graph"]
+    if len(chosen) != 1:
+        raise FileNotFoundError(
+            f"{folder} needs edges.csv, or Planetoid's files for one network. Of those, it has "
+            f'{[file.name for file in graphs]}. For ind.cora.graph, pass name="cora".'
+        )
+    stem = chosen[0].with_suffix("")
     try:
-        return _network(folder / f"ind.{name}")
-    except FileNotFoundError as error:
-        raise FileNotFoundError(f"{error.filename} is missing. Download that too.") from None
+        return _network(stem)
     except Exception as error:  # a damaged pickle can raise nearly anything
         raise ValueError(
-            f"The files ind.{name}.* in {folder} are damaged, or not Planetoid's ({error}). "
-            "Download the raw files again."
+            f"The files {stem}.* are damaged or incomplete ({error}). Download the raw files again."
         ) from error
 
 

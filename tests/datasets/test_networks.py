@@ -82,12 +82,12 @@ def test_planetoid(name):
 
 
 def test_what_is_missing_is_named(tmp_path):
-    with pytest.raises(FileNotFoundError, match="no edges.csv"):
+    with pytest.raises(FileNotFoundError, match="needs edges.csv"):
         load_network(tmp_path)
-    with pytest.raises(ValueError, match=r"Pass one of \['toy'\]"):
+    with pytest.raises(FileNotFoundError, match=r"it has \['ind.toy.graph'\]"):
         load_network(TOY, "cora")
     shutil.copy(TOY / "ind.toy.graph", tmp_path)
-    with pytest.raises(FileNotFoundError, match="ind.toy.ally is missing"):
+    with pytest.raises(ValueError, match="incomplete.*ind.toy.ally"):
         load_network(tmp_path)
 
 
@@ -99,7 +99,7 @@ def test_a_pickle_runs_no_code(tmp_path):
     shutil.copytree(TOY, tmp_path, dirs_exist_ok=True)
     for content in (pickle.dumps(Touch()), b"<!DOCTYPE html>", b""):
         (tmp_path / "ind.toy.graph").write_bytes(content)
-        with pytest.raises(ValueError, match="damaged, or not Planetoid's"):
+        with pytest.raises(ValueError, match="damaged or incomplete"):
             load_network(tmp_path)
     assert not (tmp_path / "touched").exists()
 
@@ -141,7 +141,7 @@ def test_planetoids_features_follow_its_test_index(tmp_path):
     trained = labels.index[labels != -1].difference(tested).to_numpy()
     for part, nodes in (("allx", trained), ("tx", tested)):
         if part == "tx":
-            with pytest.raises(FileNotFoundError, match="ind.toy.tx is missing"):
+            with pytest.raises(ValueError, match="incomplete.*ind.toy.tx"):
                 load_network(tmp_path)
         rows = sparse.csr_matrix(nodes[:, None] + 1.0)
         (tmp_path / f"ind.toy.{part}").write_bytes(pickle.dumps(rows, protocol=2))
