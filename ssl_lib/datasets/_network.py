@@ -130,14 +130,11 @@ def _warn_of_unused(table: Table, used: list[str]) -> None:
 
 
 def _features(table: Table, node_of: dict[str, Any]) -> pd.DataFrame:
-    """The named columns beside node, apart from any that holds text, such as remarks."""
+    """The named columns beside node."""
     columns = [name for name in table.header if name not in ("node", *_UNNAMED)]
     if "label" in columns:
         raise ValueError(f"{table.file} has labels, which would reveal the answers. Remove them.")
-    numeric = [name for name in columns if table.holds_numbers(table.header.index(name))]
-    if not numeric or len(set(columns)) < len(columns):
-        raise ValueError(f"{table.file} needs columns of plain numbers, each with its own name.")
-    if left_out := ", ".join(name for name in columns if name not in numeric):
-        table.warnings.append(f"{table.file} has unused, non-numeric columns: {left_out}.")
+    if not columns or len(set(columns)) < len(columns):
+        raise ValueError(f"{table.file} needs columns of numbers, each with its own name.")
     _warn_of_unused(table, used=table.header)
-    return table.numbers(numeric).set_axis(pd.Index(_translated(table.rows.node, node_of)))
+    return table.numbers(columns).set_axis(pd.Index(_translated(table.rows.node, node_of)))

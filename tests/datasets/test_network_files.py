@@ -150,10 +150,14 @@ def test_remarks_and_the_lines_numbers_are_not_taken_for_weights(load):
     assert graph.degrees.tolist() == [1, 2, 1]
 
 
-def test_features_without_their_remarks(load):
+def test_remarks_among_the_features_are_refused(load):
     features = "#,node,size,remarks\n1,3,30,ok\n2,2,20,\n3,1,15,\n4,10,5,\n"
-    with pytest.warns(UserWarning, match="non-numeric columns: remarks"):
-        graph, _ = load({**NUMBERED, "features": features})
+    with pytest.raises(ValueError, match="line 2, has the remarks 'ok'. Expected a finite number"):
+        load({**NUMBERED, "features": features})
+
+
+def test_the_lines_numbers_are_no_feature(load):
+    graph, _ = load({**NUMBERED, "features": "#,node,size\n1,3,30\n2,2,20\n3,1,15\n4,10,5\n"})
     assert graph.features.tolist() == [[15], [20], [30], [5]]
 
 
