@@ -53,10 +53,6 @@ def meanings(tables: list[Table], kind: str, confirmed: Collection[str] = ()) ->
     else:
         texts = [name for name in counts if name not in confirmed and name not in numerals]
         odd = [name for name in texts if name in MISSING_WORDS or name.startswith("# ")]
-        # Among codes of one shape, NA is Namibia, and - is the opposite of +.
-        shapes = {(len(name), name.isupper(), name.isalnum()) for name in counts}
-        if odd and len(odd[0]) <= 2 and len(shapes) == 1 and len(counts) > len(odd):
-            odd = []
         ambiguous[f"which is read as a {kind}"] = odd
         uses = [counts[name] for name in counts if name in numerals]
         if not odd and (len(uses) > len(texts) or 2 * sum(uses) > counts.total()):

@@ -132,10 +132,9 @@ def test_an_encoding_is_read_or_named(load):
 @pytest.mark.parametrize(
     ("edges", "labels", "expected"),
     [
-        ("ZA,NA\nZA,BW\n", "ZA,AF\nBW,NA\n", {"ZA": "AF", "BW": "NA", "NA": -1}),
         ("Shell,Total\nTotal,BP\n", "BP,0\nTotal,1\n", {"BP": 0, "Total": 1, "Shell": -1}),
         ("Shell,BP\n", "BP,oil\nTotal,oil\n", {"BP": "oil", "Total": "oil", "Shell": -1}),
-        ("Co,CO\nCO,null\n", "Co,+\nCO,-\nnull,+\n", {"Co": "+", "CO": "-", "null": "+"}),
+        ("Co,CO\nCO,null\n", "Co,a\nCO,b\nnull,a\n", {"Co": "a", "CO": "b", "null": "a"}),
         ("#a,#b\n#b,7\n", "#a,none\n#b,mild\n", {"#a": "none", "#b": "mild", "7": -1}),
         ("02134,10001\n", "02134,1\n", {"02134": 1, "10001": -1}),
     ],
@@ -143,6 +142,12 @@ def test_an_encoding_is_read_or_named(load):
 def test_names_that_only_look_like_mistakes(load, edges, labels, expected):
     sample = {"edges": f"source,target\n{edges}", "labels": f"node,label\n{labels}"}
     assert load(sample)[1].to_dict() == expected
+
+
+def test_a_code_that_looks_like_a_missing_value_is_kept(load):
+    sample = {"edges": "source,target\nZA,NA\nZA,BW\n", "labels": "node,label\nZA,AF\nBW,NA\n"}
+    with pytest.warns(UserWarning, match="'NA', which is read as a (node|class)"):
+        assert load(sample)[1].to_dict() == {"ZA": "AF", "BW": "NA", "NA": -1}
 
 
 def test_remarks_and_the_lines_numbers_are_not_taken_for_weights(load):
