@@ -2,69 +2,64 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
-from itertools import islice
+from collections.abc import Collection
 from typing import Any
 
 from .._tables import cells
 from .._tables.node_table import Table
 from .._types import MISSING_WORDS, UNLABELLED
+from .._validation import warn
 from .._validation.mistakes import spelling_key
 
 _SHORTENED = re.compile(r"\d([.,]\d{1,5})?E\+1[1-9]")  # as a spreadsheet shows a long number
-_POINTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")  # which is read as 1.2, but may be 1200
-_NOT_A_FLOAT = re.compile(r".{16,}|\d+[eE]\d+")  # too many digits, or a code such as 1E2
+_POINTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")  # which may be 1.2 or 1200
 _SPOILABLE = re.compile(r"[?\x80-\u24ff\ufffd]+")  # the letters that a wrong encoding changes
 
 
 def meanings(tables: list[Table], kind: str, confirmed: Collection[str] = ()) -> dict[str, Any]:
     """What each text in the columns of this `kind`, "node" or "class", stands for.
 
-    The meaning is an integer if all texts are whole numbers, and -1 for a missing class. An
-    ambiguous text gets a warning, unless it is `confirmed`.
+    The meaning is an integer if all texts are whole numbers, and -1 for a missing class. The first
+    doubtful text gets a warning, unless it is `confirmed`.
     """
     columns = {table: table.keys if kind == "node" else ["label"] for table in tables}
-    counts: Counter[str] = Counter()
-    for table, keys in columns.items():
-        counts.update(table.rows[keys].to_numpy().ravel())
+    counts = Counter(text for table in tables for text in table.rows[columns[table]].values.flat)
 
     def place(name: str) -> str:
-        return next(filter(None, (table.place(name, keys) for table, keys in columns.items())))
+        return next(filter(None, (table.place(name, columns[table]) for table in tables)))
 
     numbers = {name: cells.whole_number(name) for name in counts}
-    numerals = {name for name in counts if name.isdigit() or numbers[name] is not None}
-    gaps = [name for name in counts if _may_be_gap(name) or (name, kind) == ("-1", "class")]
-    if not numerals.difference(gaps) or counts.keys() - numerals - set(gaps):
-        gaps = [name for name in gaps if name in ("", "-1") or cells.is_error(name)]  # NA is a name
-    if kind == "node":
-        for name in gaps:
-            raise ValueError(
-                f"{place(name)}, which is a missing value. Name the node, or remove it."
-            )
-        for name in filter(_SHORTENED.fullmatch, counts):
-            raise ValueError(f"{place(name)}, which has lost its last digits. Save it as text.")
+    words = {name for name in counts if numbers[name] is None and not name.isdigit()}
+    gaps = {name for name in words if not name or cells.is_error(name)}
+    if len(words) < len(counts) and all(map(_may_be_gap, words)):  # among words, NA is a name
+        gaps = words
+    for name in counts:
+        if kind == "node" and (name in gaps or _SHORTENED.fullmatch(name)):
+            raise ValueError(f"{place(name)}, which is missing or cut short. Give the full name.")
+        if cells.is_error(name):
+            warn(f"{place(name)}, a spreadsheet's error, so the node has no label. Correct it.")
     for name in gaps:
         del counts[name]
 
-    ambiguous = {"a spreadsheet's error, so the node has no label": [*filter(cells.is_error, gaps)]}
+    words = words - gaps
+    doubtful = {name for name in words if name in MISSING_WORDS or name.startswith("# ")}
+    if 2 * len(words) < len(counts) or 2 * sum(counts[name] for name in words) < counts.total():
+        doubtful = words  # since the other names are whole numbers
+    doubtful = doubtful.union(filter(_POINTED.fullmatch, words)).difference(confirmed)
     are_integers = all(numbers[name] is not None for name in counts)
-    if are_integers:
-        ambiguous["which is not read as thousands"] = [*filter(_POINTED.fullmatch, counts)]
-    else:
-        texts = [name for name in counts if name not in confirmed and name not in numerals]
-        odd = [name for name in texts if name in MISSING_WORDS or name.startswith("# ")]
-        ambiguous[f"which is read as a {kind}"] = odd
-        uses = [counts[name] for name in counts if name in numerals]
-        if not odd and (len(uses) > len(texts) or 2 * sum(uses) > counts.total()):
-            ambiguous[f"a text among whole numbers, so each {kind} is named by text"] = texts
-        pairs = (pair for pair in alike(counts) if not all(name in confirmed for name in pair))
-        for first, second in islice(pairs, 1):
-            cause = f"Each is a separate {kind}, as the spelling or encoding (use UTF-8) differs"
-            ambiguous[f"and {place(first)}. {cause}"] = [second]
-    for reason, names in ambiguous.items():
-        if names:
-            tables[0].warnings.append(f"{place(names[0])}, {reason}. If this is wrong, correct it.")
     found = {name: numbers[name] if are_integers else name for name in counts}
+    for name in counts:
+        if name in doubtful or (are_integers and _POINTED.fullmatch(name)):
+            warn(
+                f"{place(name)}, which is read as the {kind} {found[name]!r}. If it is a missing "
+                "value, a comment, a mistyped number or a number in thousands, correct it."
+            )
+            break
+    if not are_integers and (twins := _two_spellings(counts, confirmed)):
+        warn(
+            f"{place(twins[0])}, and {place(twins[1])}. Each is a separate {kind}. If they are "
+            "one, spell them alike, and save the files as UTF-8."
+        )
     return found | dict.fromkeys(gaps, UNLABELLED)
 
 
@@ -73,15 +68,14 @@ def _may_be_gap(name: str) -> bool:
     return cells.is_null(name) or (name != "none" and name[0] != "#" and cells.is_missing(name))
 
 
-def alike(names: Collection[str]) -> Iterator[tuple[str, str]]:
-    """The pairs that differ only in case, accents, spaces, encoding or a number's form."""
-    numbers = cells.read_numbers([n for n in names if not _NOT_A_FLOAT.fullmatch(n)], ",").values
+def _two_spellings(names: Collection[str], confirmed: Collection[str]) -> list[str]:
+    """The first two names that differ only in case, accents, spaces, encoding or number format."""
+    numbers = cells.read_numbers(names, ",").values
     first: dict[Any, str] = {}
     for name in names:
-        keys: list[Any] = [numbers.get(name, spelling_key(name))]
-        if re.search("[A-Za-z]{2}", name):
-            keys.append(("unspoilt", _SPOILABLE.sub("?", name)))
-        if _POINTED.fullmatch(name):
-            keys.append(float(name.replace(".", "")))
-        for other in sorted({first.setdefault(key, name) for key in keys} - {name}):
-            yield other, name
+        unspoilt = _SPOILABLE.sub("?", name) if re.search("[A-Za-z]{2}", name) else name
+        for key in (numbers.get(name, spelling_key(name)), unspoilt):
+            other = first.setdefault(key, name)
+            if other != name and not (name in confirmed and other in confirmed):
+                return [name, other]
+    return []

@@ -9,14 +9,12 @@ import pandas as pd
 from .._tables.node_table import Table
 from .._types import UNLABELLED
 from .._validation import warn
-from .._validation.names import order_of
 from ..graphs import Graph
 from . import _planetoid
 from ._names import meanings
 
 _ENDS = ["source", "target"]
 _UNNAMED = ("", "#")  # the header of a column that numbers the lines
-_SEPARATORS = ",;\t|: "
 
 
 def load_network(path: str | os.PathLike[str], name: str | None = None) -> tuple[Graph, pd.Series]:
@@ -54,27 +52,20 @@ def load_network(path: str | os.PathLike[str], name: str | None = None) -> tuple
     folder = Path(path).expanduser()
     files = {file.name.lower(): file for file in folder.glob("*")}
     if name is None and "edges.csv" in files:
-        warnings: list[str] = []
-        try:
-            edges, labels, features = _edge_list(files, warnings)
-        finally:  # a warning may explain the cause of an error
-            for message in warnings:
-                warn(message)
+        edges, labels, features = _edge_list(files)
     else:
         edges, labels, features = _planetoid.read(folder, name)
     nodes = labels.index.append(pd.Index(edges.iloc[:, :2].to_numpy().ravel())).unique()
-    if isinstance(features, pd.DataFrame):
-        features = features.iloc[order_of(features.index, nodes, "features.csv", "node")]
     graph = Graph.from_edges(edges, nodes, features=features)
     return graph, labels.reindex(graph.names, fill_value=UNLABELLED).rename("label")
 
 
-def _edge_list(files: dict[str, Path], warnings: list[str]) -> tuple[pd.DataFrame, pd.Series, Any]:
-    """The edges, the labels and any features, from their CSV files. Adds to `warnings`."""
+def _edge_list(files: dict[str, Path]) -> tuple[pd.DataFrame, pd.Series, Any]:
+    """The edges, the labels and any features, from their CSV files."""
+    warnings: list[str] = []
     edges = Table(files["edges.csv"], _ENDS, ["weight"], warnings)
-    if "labels.csv" not in files:
-        raise FileNotFoundError(f"{edges.file} needs labels.csv beside it, with node and label.")
-    labels = Table(files["labels.csv"], ["node"], ["label"], warnings)
+    labels_file = files.get("labels.csv", edges.file.with_name("labels.csv"))
+    labels = Table(labels_file, ["node"], ["label"], warnings)
     if "label" not in labels.header:
         raise ValueError(f"{labels.file} lacks the column label. Name it in the header.")
     tables = [edges, labels]
@@ -87,13 +78,14 @@ def _edge_list(files: dict[str, Path], warnings: list[str]) -> tuple[pd.DataFram
         table.drop_totals(known)
         table.check_filled()
 
+    labels.rows.loc[labels.rows.label == str(UNLABELLED), "label"] = ""
     linked = set(edges.rows[_ENDS].to_numpy().ravel())
     if not linked:
-        warnings.append(f"{edges.file} has no edge below its header. Save it again.")
+        warn(f"{edges.file} has no edge below its header. Save it again.")
     # A line with another separator, or a sentence, is read as one name.
-    unusual = set(_SEPARATORS) - set("".join([*linked, *labels.rows.node[labels.rows.label != ""]]))
+    unusual = set(",;\t|: ") - set("".join([*linked, *labels.rows.node[labels.rows.label != ""]]))
     for name in [*filter(unusual.intersection, labels.rows.node)][:1]:
-        warnings.append(f"{labels.place(name, ['node'])}, with no edge or label. Check that line.")
+        warn(f"{labels.place(name, ['node'])}, with no edge or label. Check that line.")
 
     node_of = meanings(tables, "node", confirmed=linked.intersection(labels.rows.node))
     links = pd.DataFrame({end: _translated(edges.rows[end], node_of) for end in _ENDS})
@@ -107,6 +99,8 @@ def _edge_list(files: dict[str, Path], warnings: list[str]) -> tuple[pd.DataFram
     for line, node in given.node[given.node.duplicated()].items():
         raise ValueError(f"{labels.file}, line {line}, gives the node {node!r} a second label.")
     features = _features(tables[2], node_of) if "features.csv" in files else None
+    for message in warnings:
+        warn(message)
     return links, given.set_index("node").label.rename_axis(None), features
 
 
@@ -122,7 +116,7 @@ def _warn_of_unused(table: Table, used: list[str]) -> None:
         numbers_the_lines = name in _UNNAMED and place == 0 and table.rows.iloc[:, 0].is_unique
         is_left_out = name in _UNNAMED or name not in used
         if is_left_out and not numbers_the_lines and table.holds_numbers(place):
-            table.warnings.append(
+            warn(
                 f"{table.file} has numbers in column {place + 1}, {name!r}, which are not used. "
                 "Name the column, or put quotation marks around any number that has a comma. "
                 "Without a column named weight, every edge has the weight 1."

@@ -55,20 +55,20 @@ def test_what_is_certain_is_read_in_silence(load, file, old, new):
             "edges",
             "2,3,",
             "2,NA,",
-            "line 3, has the target 'NA', which is a missing value",
+            "line 3, has the target 'NA', which is missing",
         ),
         (
             NAMED,
             "labels",
             "Bo,",
             "#REF!,",
-            "line 4, has the node '#REF!', which is a missing value",
+            "line 4, has the node '#REF!', which is missing",
         ),
         (NAMED, "edges", ",2\n", ",#DIV/0!\n", "line 4, has the weight '#DIV/0!'"),
         (NAMED, "edges", ",2\n", ",inf\n", "line 4, has the weight 'inf'"),
         (NAMED, "edges", ",2\n", ",1,200\n", "line 4, has more cells"),
         (NAMED, "edges", "Bo,Cy", 'Bo,"Cy', "line 4 opens a quote"),
-        (NUMBERED, "edges", "3,10", "3,1.23457E+11", "line 4, .* last digits"),
+        (NUMBERED, "edges", "3,10", "3,1.23457E+11", "line 4, .* cut short"),
         (NAMED, "edges", "weight", "weight,Weight", "two columns named weight"),
     ],
 )
@@ -82,25 +82,32 @@ def test_what_cannot_be_right_is_refused(load, sample, file, old, new, message):
     [
         (NAMED, "edges", ",2\n", ',"1,200"\n', "line 4, has the weight '1,200', .* as 1200"),
         (NAMED, "edges", "Bo,Cy", "BO,Cy", "line 4, has the source 'BO', and .* target 'Bo'"),
-        (NAMED, "edges", "Bo,Cy", "Bo,NA", "line 4, has the target 'NA', which is read as a node"),
+        (
+            NAMED,
+            "edges",
+            "Bo,Cy",
+            "Bo,NA",
+            "line 4, has the target 'NA', which is read as the node",
+        ),
         (NAMED, "edges", "weight\nAnna,José,4", "weight,\nAnna,José,4,5", "numbers in column 4"),
         (NAMED, "edges", "", "# Anna,Bo,1\n", "line 6, has the source '# Anna'"),
         (NUMBERED, "edges", "", "Summe,16,8\n", "line 6, is a total, and is ignored"),
         (NAMED, "labels", "", "Total,3\n", "line 5, is a total, and is ignored"),
-        (NAMED, "labels", "", "Cy,NA\n", "line 5, has the label 'NA', which is read as a class"),
-        (NAMED, "labels", "red\nJosé,blue\nBo,red", "A\nJosé,B\nBo,?", "line 4, .* as a class"),
+        (NAMED, "labels", "", "Cy,NA\n", "line 5, has the label 'NA', which is read as the class"),
+        (NAMED, "labels", "red\nJosé,blue\nBo,red", "A\nJosé,B\nBo,?", "line 4, .* as the class"),
         (NAMED, "labels", "", "Cy,Red\n", "line 5, has the label 'Red', and .* label 'red'"),
         (NAMED, "labels", "", "Cy;red\n", "line 5, has the node 'Cy;red', with no edge or label"),
-        (NUMBERED, "labels", "", "10,todo\n11,todo\n", "line 5, .* 'todo', a text among whole"),
-        (NUMBERED, "edges", "2,3,", "2,3?,", r"line 3, .* '3\?', a text among whole numbers"),
+        (NUMBERED, "labels", "", "10,todo\n11,todo\n", "line 5, .* 'todo', .* mistyped number"),
+        (NUMBERED, "edges", "2,3,", "2,3?,", r"line 3, .* '3\?', .* mistyped number"),
         (NUMBERED, "labels", "", "010,1\n", "line 5, has the node '010', and .* '10'"),
         (
             NUMBERED,
             "edges",
             "3,10",
             "3,1.000",
-            "line 4, has the target '1.000', .* not read as thousands",
+            "line 4, has the target '1.000', .* node 1. .* thousands",
         ),
+        (NAMED, "edges", "Bo,Cy", "Bo,1.200", "line 4, has the target '1.200', .* thousands"),
         ({**NAMED, "edges": "source,target\n"}, "edges", "", "", "has no edge"),
     ],
 )
@@ -146,7 +153,7 @@ def test_names_that_only_look_like_mistakes(load, edges, labels, expected):
 
 def test_a_code_that_looks_like_a_missing_value_is_kept(load):
     sample = {"edges": "source,target\nZA,NA\nZA,BW\n", "labels": "node,label\nZA,AF\nBW,NA\n"}
-    with pytest.warns(UserWarning, match="'NA', which is read as a (node|class)"):
+    with pytest.warns(UserWarning, match="'NA', which is read as the (node|class)"):
         assert load(sample)[1].to_dict() == {"ZA": "AF", "BW": "NA", "NA": -1}
 
 

@@ -118,7 +118,7 @@ def test_features_are_matched_by_name(tmp_path, change):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("a,3,30\n", "", "features.csv lacks 'a'"),
+        ("a,3,30\n", "", "features lacks 'a'"),
         ("a,3,30\n", "a,3,30\nb,6.5,60\n", "names 'b', which is not a node"),
         (FEATURES, "node;size\né;2,5\n007;1.200\na;3\n", "line 3, has the size '1.200'"),
         ("a,3,30\n", "a,3,30\na,4,40\n", "'a' occurs twice"),
