@@ -9,12 +9,11 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 from scipy.special import softmax
 
 from ._types import Array
-from .graphs import Graph
+from .graphs._graph import SOURCES, Graph
 from .graphs._sources import DOUBLE_ROUNDING, MARKS, NO_MATCH, SINGLE_ROUNDING, marks_of
 
 
@@ -29,17 +28,7 @@ class Record:
         return record
 
 
-class FeatureLinks(Record):
-    """The source of a graph of features."""
-
-
-class GivenLinks(Record):
-    """The source of a graph of weights."""
-
-
-class DistanceLinks(Record):
-    """The source of a graph of distances."""
-
+FeatureLinks = GivenLinks = DistanceLinks = Record  # the sources of graphs
 
 # A pickle names these only after graphs._links or estimators._auto, which import this module.
 _GONE = {
@@ -59,42 +48,34 @@ for _name, _classes in _GONE.items():
 
 def graph_state(old: dict[str, Any]) -> dict[str, Any]:
     place = old["order"].argsort()
-    return {
+    state = {f"_{name}": old[name] for name in ("names", "W", "order", "scale", "component")}
+    return state | {
         "format": 4,
-        "source": _source(old["links"], old["W"][place][:, place] * old["scale"]),
+        "source": _source(vars(old["links"]), old["W"][place][:, place] * old["scale"]),
         "columns": old["columns"],
-        "duplicates": old["copies"] and old["copies"].arguments,
+        "first_equal": old["copies"].arguments[1] if old["copies"] else np.arange(len(place)),
         "node_features": old.get("features"),
         "stray_order": old.get("stray_order", False),
-        "_names": old["names"],
-        "_W": old["W"],
-        "_order": old["order"],
-        "_scale": old["scale"],
-        "_component": old["component"],
     }
 
 
-def _source(record: Record, W: Any) -> tuple[str, dict[str, Any]]:
-    links = vars(record)
-    if isinstance(record, FeatureLinks):
+def _source(links: dict[str, Any], W: Any) -> tuple[str, dict[str, Any]]:
+    settings = {key: links[key] for key in {"n_neighbors", "hubs", "marks", "hashes"} & {*links}}
+    if "points" in links or "X" in links:
         points = links.get("points") or Record(links["X"])
         X, cosine, precision = (*points.arguments, None, None)[:3]
-        settings = {"X": X, "cosine": bool(cosine), "rounding": _rounding(precision)}
         if hasattr(points, "recall"):
             settings |= {"search": "approximate", "recall": points.recall}
-        return "features", settings | {
-            key: links[key] for key in {"n_neighbors", "hubs"} & {*links}
-        }
-    settings = {"rounding": _rounding(links.get("precision")), "hashes": links.get("hashes")}
-    settings["marks"] = links["marks"] if "marks" in links else marks_of(W, DOUBLE_ROUNDING)
-    if isinstance(record, GivenLinks):
-        return "weights", settings
-    if "marks" not in links:  # which are those of the distances, and not of W
-        settings["marks"] = np.zeros((W.shape[0], MARKS + 1))
-    return "distances", settings | {
-        "n_neighbors": links["n_neighbors"],
-        "distinct": links["candidates"],
-    }
+        settings |= {"X": X, "cosine": bool(cosine), "rounding": _rounding(precision)}
+        return "features", settings
+    settings["rounding"] = _rounding(links.get("precision"))
+    if "candidates" not in links:
+        return "weights", {"marks": marks_of(W, DOUBLE_ROUNDING)} | settings
+    n = W.shape[0]
+    keys = np.full(n, np.nan)  # which leaves only the candidates, in their order
+    keys[links["candidates"]] = np.arange(len(links["candidates"]))
+    settings.setdefault("marks", np.zeros((n, MARKS + 1)))  # no row has these
+    return "distances", settings | {"X": None, "keys": keys, "first": np.arange(n)}
 
 
 def _rounding(precision: Record | None) -> float:
@@ -105,12 +86,9 @@ def model_state(old: dict[str, Any]) -> dict[str, Any]:
     gone = ("_links", "_later", "_kept", "voters_", "candidates_")
     state = {name: value for name, value in old.items() if name not in gone}
     if "_links" in old and "graph_" not in old:  # version 0.1 kept no edges
-        n = len(old["_codes"])
-        nothing = sparse.csr_array((n, n))
-        graph = {"links": old["_links"], "columns": {}, "copies": None, "names": pd.RangeIndex(n)}
-        graph |= {"W": nothing, "order": np.arange(n), "scale": 1.0, "component": np.arange(n)}
-        state["graph_"] = Graph.__new__(Graph)
-        state["graph_"].__setstate__(graph)
+        nothing = sparse.csr_array((len(old["_codes"]),) * 2)
+        kind, settings = _source(vars(old["_links"]), nothing)
+        state["graph_"] = Graph._made(nothing, SOURCES[kind](**settings), None)
         state["_has_edges"] = False
     state["_main_graph"] = state.get("graph_")
     if "chosen_" in old:  # an AutoLearning, which had no regressions then

@@ -216,8 +216,7 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         model.__dict__.update(graph.columns)
         if not is_mark_known:
             mistakes.warn_of_a_mark(classes, codes, graph)
-        if graph.duplicates:
-            mistakes.warn_of_conflicts(graph.duplicates.first, codes, graph.names)
+        mistakes.warn_of_conflicts(graph.first_equal, codes, graph.names)
         with threads.limited(self.n_jobs):
             model._prepare(graph)
             progress.begin("Propagating the labels")
@@ -626,8 +625,7 @@ def _queries(graph: Graph, y: Array, confidence: Array, barred: Array, n: int) -
     """The positions of the n rows to label next, given the confidence of each prediction."""
     from ..extensions import active
 
-    if graph.duplicates:
-        barred = np.isin(graph.duplicates.first, graph.duplicates.first[barred])
+    barred = np.isin(graph.first_equal, graph.first_equal[barred])
     layout = graph.layout(y, whole=True)
     doubt = layout.to_nodes(1 + active.HUMILITY - confidence)
     doubt[layout.is_spare] = 0  # one of several duplicates is enough

@@ -96,6 +96,6 @@ def second_graph(graph: Graph, scaling: Scaling, settings: dict[str, Any]) -> Gr
     if key not in graph._derived:
         X = features_of(graph)
         X = in_units(X, scaling.unit) if scaling.standardises else X
-        points = Features(check_features(X), scaling.cosine, rounding=rounding_of(X), **settings)
+        points = Features(check_features(X), rounding_of(X), cosine=scaling.cosine, **settings)
         graph._derived[key] = Graph.of_points(points, graph.names)
     return graph._derived[key]

@@ -18,7 +18,7 @@ from .._types import UNLABELLED, Array, Weights
 from .._validation import check_choice, check_parameters, names, warn
 from .._validation.matrices import adjacency, check_weights, read_node_features, read_weights
 from .._validation.mistakes import warn_if_distances
-from ._layout import NO_NODE, Duplicates, Layout, permuted, quickest_order
+from ._layout import NO_NODE, Layout, arrange, permuted, quickest_order
 from ._sources import Distances, Features, GivenWeights
 from ._weights import AFFINITIES, Points, neighbours, read_distances, read_features
 
@@ -69,9 +69,9 @@ class Graph:
 
     source: Features | GivenWeights
     columns: dict[str, Any]  # what scikit-learn records of X, to check new rows against
-    duplicates: Duplicates | None  # if some rows are equal
-    node_features: Any  # if they were given beside the edges
-    stray_order: bool  # whether numbered nodes stand in an order that the caller did not choose
+    first_equal: Array  # for each row, the first row that equals it
+    node_features: Any = None  # if they were given beside the edges
+    stray_order: bool = False  # whether numbered nodes are in an order that nobody chose
     _names: pd.Index
     _W: Weights  # in the order of the solvers, and divided by _scale
     _order: Array  # the row of each node
@@ -118,6 +118,8 @@ class Graph:
             points = read_features(X, copy=True, affinity=affinity, **settings)
         with threads.limited(n_jobs):
             graph = cls.of_points(points, index)
+        if metric == "precomputed":
+            points.X = None  # the graph is far smaller
         graph.columns = _columns(X)
         return graph
 
@@ -128,9 +130,10 @@ class Graph:
         progress.begin("Building the graph")
         W = AFFINITIES[points.affinity](points, near)
         del near  # as large as the graph
+        W = permuted(W, points.order)  # so that not even rounding depends on the order of the rows
         graph = cls._made(W, points, index)
-        if isinstance(points, Distances):
-            points.D = None
+        graph._order = points.order[graph._order]
+        graph.first_equal = points.first
         return graph
 
     @classmethod
@@ -191,23 +194,15 @@ class Graph:
 
     @classmethod
     def _made(cls, W: Weights, source: Features | GivenWeights, index: Any) -> Self:
-        duplicates = source.duplicates if isinstance(source, Points) else None
-        if duplicates:  # so that not even rounding depends on the order of the rows
-            W = permuted(W, duplicates.order)
-        W, scale = _scaled(W)
-        order, component = quickest_order(W)
         graph = cls.__new__(cls)
+        n = W.shape[0]
         graph.source = source
-        graph.columns = {"n_features_in_": len(order)}
-        has_duplicates = duplicates and len(duplicates.distinct) < len(order)
-        graph.duplicates = duplicates if has_duplicates else None
-        graph.node_features = None
-        graph.stray_order = False
-        graph._names = pd.RangeIndex(len(order)) if index is None else index
-        graph._W = frozen(permuted(W, order))
-        graph._order = duplicates.order[order] if duplicates else order
-        graph._scale = scale
-        graph._component = component
+        graph.columns = {"n_features_in_": n}
+        graph.first_equal = np.arange(n, dtype=np.int32)
+        graph._names = pd.RangeIndex(n) if index is None else index
+        W, graph._scale = _scaled(W)
+        graph._order, graph._component = quickest_order(W)
+        graph._W = frozen(permuted(W, graph._order))
         return graph
 
     def __getstate__(self) -> dict[str, Any]:
@@ -215,12 +210,8 @@ class Graph:
         state = {name: getattr(self, name) for name in Graph.__annotations__}
         kind = next(name for name, cls in SOURCES.items() if type(self.source) is cls)
         settings = {each.name: getattr(self.source, each.name) for each in fields(self.source)}
-        return state | {
-            "format": FORMAT,
-            "source": (kind, settings),
-            "duplicates": self.duplicates and tuple(self.duplicates),
-            "_W": sparse.csr_array(self._W),  # without its cached facts
-        }
+        state["_W"] = sparse.csr_array(self._W)  # without its cached facts
+        return state | {"format": FORMAT, "source": (kind, settings)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "format" not in state:
@@ -232,7 +223,6 @@ class Graph:
         vars(self).update(state)
         kind, settings = state["source"]
         self.source = SOURCES[kind](**settings)
-        self.duplicates = state["duplicates"] and Duplicates(*state["duplicates"])
         self._W = frozen(state["_W"])
 
     def __eq__(self, other: object) -> bool:
@@ -255,7 +245,7 @@ class Graph:
         return len(self), len(self)
 
     def __getitem__(self, key: Any) -> "Fold":
-        return Fold(self, _positions(key, len(self)))
+        return Fold(self, np.arange(len(self)))[key]
 
     @property
     def names(self) -> pd.Index:
@@ -279,10 +269,7 @@ class Graph:
 
     @property
     def weights(self) -> Weights:
-        place = self._place
-        W = self._W[place][:, place] * self._scale
-        W.sort_indices()
-        return W
+        return permuted(self._W, self._place) * self._scale
 
     @property
     def features(self) -> Any:
@@ -318,9 +305,7 @@ class Graph:
 
         Connected components without a label are left out, unless `whole` is true.
         """
-        row_of_place = place_of_row = np.arange(len(self))
-        if self.duplicates:  # equal rows may swap places
-            row_of_place, place_of_row = self.duplicates.arrange(y)
+        row_of_place, place_of_row = arrange(self.first_equal, y)
         W, places, scale = self._W, self._order, self._scale
         is_labelled = y[row_of_place[places]] != UNLABELLED
         is_reached = np.isin(self._component, self._component[is_labelled], kind="table")
@@ -352,7 +337,14 @@ class Fold:
         return len(self), len(self)
 
     def __getitem__(self, key: Any) -> "Fold":
-        return Fold(self.graph, self.rows[_positions(key, len(self))])
+        # scikit-learn adds the columns to the key, but a node always keeps all its edges.
+        try:
+            rows = self.rows[key[0] if isinstance(key, tuple) else key]
+        except IndexError as error:
+            raise IndexError(f"Select nodes by position, as in graph.names: {error}") from None
+        if not rows.ndim:
+            raise TypeError("Index a graph with an array of positions. Its nodes are graph.names.")
+        return Fold(self.graph, rows.ravel())
 
     def check_order(self, y: Any) -> None:
         """Refuse labels whose names say that they belong to other nodes."""
@@ -372,18 +364,6 @@ class Fold:
         y = np.full(len(self.graph), UNLABELLED)
         y[self.rows] = codes
         return y
-
-
-def _positions(key: Any, n: int) -> Array:
-    """The positions, among n, that an array, a mask or a slice selects."""
-    # scikit-learn adds the columns to the key, but a node always keeps all its edges.
-    try:
-        rows = np.arange(n)[key[0] if isinstance(key, tuple) else key]
-    except IndexError as error:
-        raise IndexError(f"Select nodes by position, as in graph.names: {error}") from None
-    if not rows.ndim:
-        raise TypeError("Index a graph with an array of positions. Its nodes are in graph.names.")
-    return rows.ravel()
 
 
 def _counted(count: int, noun: str) -> str:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -52,42 +52,26 @@ class Layout:
         return placed
 
 
-class Duplicates(NamedTuple):
-    """Which rows are equal, and an order of the rows that depends on their content alone."""
+def arrange(first: Array, y: Array) -> tuple[Array, Array]:
+    """The row that gives each place its label, and the place that gives each row its result.
 
-    order: Array  # of all rows, with equal ones together
-    first: Array  # for each row, the first that equals it
-
-    @property
-    def distinct(self) -> Array:
-        return self.order[self.first[self.order] == self.order]
-
-    def arrange(self, y: Array) -> tuple[Array, Array]:
-        """The row that gives each node its label, and the node that gives each row its result.
-
-        Duplicate rows may swap places. The other duplicates are joined to the first one, which gets
-        their most frequent label. Unlabelled duplicates take the result of that first node, and
-        duplicates with the same label share one result.
-        """
-        is_repeated = np.bincount(self.first)[self.first] > 1
-        rows = self.order[is_repeated[self.order]]
-        labels = y[rows]
-        first = self.first[rows]
-        is_first = first == rows
-        group = np.cumsum(is_first)
-
-        group_and_label = group * (y.max() + 2) + labels + 1
-        _, which, counts = np.unique(group_and_label, return_inverse=True, return_counts=True)
-        # In each group the most frequent label comes first, and the unlabelled rows last.
-        sorted_rows = rows[np.lexsort((labels, -counts[which], labels < 0, group))]
-        source = np.arange(len(y))
-        source[rows] = sorted_rows
-
-        held = y[sorted_rows]
-        begins = is_first | (held != np.roll(held, 1))
-        node = self.first.copy()
-        node[sorted_rows] = np.where(held < 0, first, rows[begins][begins.cumsum() - 1])
-        return source, node
+    `first` is the first row that equals each row. Equal rows may swap places. The others are joined
+    to the first place, which gets their most frequent label. Unlabelled duplicates take the result
+    of that place, and duplicates with the same label share one result.
+    """
+    rows = np.flatnonzero(np.bincount(first)[first] > 1)
+    group = first[rows].astype(np.int64)
+    labels = y[rows]
+    group_and_label = group * (y.max() + 2) + labels + 1
+    _, leader, which = np.unique(group_and_label, return_index=True, return_inverse=True)
+    # In each group the most frequent label comes first, and the unlabelled rows last.
+    by_label = np.lexsort((labels, -np.bincount(which)[which], labels < 0, group))
+    places = np.empty_like(rows)
+    places[by_label] = rows[np.lexsort((rows != group, group))]
+    row_of_place, place_of_row = np.tile(np.arange(len(y)), (2, 1))
+    row_of_place[places] = rows
+    place_of_row[rows] = np.where(labels < 0, group, places[leader[which]])
+    return row_of_place, place_of_row
 
 
 def _clustered(W: Weights) -> tuple[Array, Array]:

@@ -1,11 +1,10 @@
 """What a graph is built from: features, distances or weights.
 
 A graph keeps its source, in order to join new rows to the nodes and to recognise the training rows.
-Neighbours are chosen among the *candidates*, which are the distinct rows that are not hubs.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from math import ceil
 from typing import Any, ClassVar, Self
@@ -22,23 +21,14 @@ from .._numerics.threads import parallel_map
 from .._types import Array, Weights
 from .._validation.matrices import check_distances, check_features, check_weights
 from .._validation.mistakes import Extent, warn_of_zero_queries
-from ._layout import Duplicates
-from ._neighbors import (
-    MOST_TIES,
-    SUM_ROUNDING,
-    Neighbours,
-    Pairs,
-    nearest_in_rows,
-    scattered,
-    weighted,
-)
+from ._neighbors import MOST_TIES, SUM_ROUNDING, HasNeighbours, Pairs, Table, scattered, slack
 from ._searches import BATCH, TREE_DIMENSIONS, exact_search, row_blocks, squared_lengths
 
 NO_MATCH = -1
 DOUBLE_ROUNDING = 4 * float(np.finfo(np.float64).eps)  # between two copies of a number
 SINGLE_ROUNDING = 4 * float(np.finfo(np.float32).eps)
 DOT_ROUNDING = 1e-7  # the relative error of a direction, or of a distance from dot products
-WIDENING = 4  # a query whose tie does not fit asks again for this many times the points
+ROOM_FOR_TIES = (2, 38, MOST_TIES)  # points beyond the neighbours, in each round of a search
 SAMPLE = 100  # about this many rows estimate a count of pairs, or a typical distance
 MARKS = 3  # numbers that stand for a row of a square matrix
 MARK_ROUNDING = 1e-11  # what summing adds to a mark's error, for each entry
@@ -67,50 +57,19 @@ def _random_numbers(n: int) -> Array:
 
 
 @dataclass(eq=False, kw_only=True)
-class HasNeighbours:
-    """What features and distances have in common: the parameters of their graph, and its hubs."""
-
-    rounding: float = DOUBLE_ROUNDING
-    n_neighbors: int = 10
-    affinity: str = "knn"
-    sigma: float | None = None
-    radius: float | None = None
-    hubs: Array = field(default_factory=lambda: np.empty(0, np.int32))
-
-    def nearest(self: Any, Q: Any = None) -> Neighbours:
-        """The nearest candidates to each row of Q, or else to each candidate."""
-        n_queries = len(self) if Q is None else Q.shape[0]
-        return weighted(self._nearest_pairs(Q), self.n_neighbors, (n_queries, len(self)))
-
-    def link(self, Q: Any) -> Weights:
-        """The weights from new rows to the nodes. They stay finite however far a row lies."""
-        return self.nearest(Q).W
-
-
-@dataclass(eq=False)
 class Features(HasNeighbours):
     """Checked features, which must not be changed. With `cosine`, only directions count."""
 
-    X: Any
     cosine: bool = False
     search: str = "exact"
     recall: float = 1.0  # the fraction of the true neighbours that the search finds
 
     by_node = False  # whether a new row has a column for each node
 
-    def __len__(self) -> int:
-        return self.X.shape[0]
-
     def _coordinates(self, X: Any) -> Any:
-        return directions(X) if self.cosine and X.shape[0] else X
+        return directions(X) if self.cosine else X
 
-    def _placed(self, X: Any) -> Array:
-        """The rows that have coordinates. Under the cosine metric, a row of zeros has none."""
-        if not self.cosine:
-            return np.arange(X.shape[0])
-        return np.flatnonzero((X != 0).sum(axis=1) if sparse.issparse(X) else X.any(axis=1))
-
-    # Duplicates. When the rows are sorted by a fixed random projection, equal rows are adjacent.
+    # Equal rows. When the rows are sorted by a fixed random projection, equal rows are adjacent.
 
     @cached_property
     def _direction(self) -> Array:
@@ -123,15 +82,12 @@ class Features(HasNeighbours):
                 return block @ self._direction
             return np.einsum("xi,i", block, self._direction)  # BLAS's bits depend on its threads
 
-        return np.concatenate(parallel_map(project, row_blocks(X, X.shape[0]), X.size))
+        keys = np.concatenate(parallel_map(project, row_blocks(X, X.shape[0]), X.size))
+        return np.where(self.cosine & (keys == 0), np.nan, keys)  # a row of zeros has no direction
 
     @cached_property
-    def _along_the_line(self) -> tuple[Array, Array]:
-        """The rows that have coordinates, sorted by their projections, and those projections."""
-        rows = self._placed(self.X)
-        keys = self._keys(self.X)[rows]
-        order = keys.argsort(kind="stable")
-        return rows[order], keys[order]
+    def keys(self) -> Array:
+        return self._keys(self.X)
 
     def _are_equal(self, Q: Any, queries: Array, rows: Array) -> Array:
         """For each i, whether Q[queries[i]] and X[rows[i]] agree in every entry, to rounding."""
@@ -147,24 +103,22 @@ class Features(HasNeighbours):
         return is_equal
 
     @cached_property
-    def duplicates(self) -> Duplicates:
-        rows, keys = self._along_the_line
+    def first(self) -> Array:
+        rows = self.keys.argsort(kind="stable")
         error = 2 * self.rounding + SUM_ROUNDING + self.cosine * DOT_ROUNDING
         reach = error * np.linalg.norm(self._direction) * self.longest
-        close = 1 + np.flatnonzero(np.diff(keys) <= reach)
+        close = 1 + np.flatnonzero(np.diff(self.keys[rows]) <= reach)
         follows = close[self._are_equal(self.X, rows[close], rows[close - 1])]
-        leader = np.arange(len(rows))
+        leader = np.arange(len(rows))  # the place in `rows` where each run of equal rows begins
         leader[follows] = 0
         leader = np.maximum.accumulate(leader)
         # Many small steps must not add up to a duplicate.
         drifted = follows[~self._are_equal(self.X, rows[follows], rows[leader[follows]])]
         leader[drifted] = drifted
-        rows = rows[np.lexsort((rows, leader))]  # so that rounding does not choose the first
-        leader = np.sort(leader)
-        first = np.arange(len(self), dtype=np.int32)
-        first[rows] = rows[np.searchsorted(leader, leader)]
-        unplaced = np.setdiff1d(np.arange(len(self)), rows, assume_unique=True)
-        return Duplicates(np.append(rows, unplaced).astype(np.int32), first)
+        first = rows.astype(np.int32)
+        np.minimum.at(first, leader, first.copy())  # so that rounding does not choose the first
+        first[rows] = first[leader]
+        return first
 
     @cached_property
     def longest(self) -> float:
@@ -176,21 +130,17 @@ class Features(HasNeighbours):
         queries = np.arange(Q.shape[0])
         if Q.shape == self.X.shape and self._are_equal(Q, queries, queries).all():
             return queries
-        rows, keys = self._along_the_line
-        same = np.full(len(queries), NO_MATCH)
-        if len(rows):
-            beside: Array = np.searchsorted(keys, self._keys(Q))[:, None] + [-1, 0]
-            found = rows.take(beside.ravel(), mode="clip")
-            is_equal = self._are_equal(Q, queries.repeat(2), found)
-            same[queries.repeat(2)[is_equal]] = self.duplicates.first[found[is_equal]]
+        keys = self._keys(Q)
+        queries = queries[~np.isnan(keys)].repeat(2)
+        places = self.keys.searchsorted(keys[queries], sorter=self.order)
+        places[::2] -= 1  # an equal row is just before or just after the query
+        rows = self.order.take(places, mode="clip")
+        is_equal = self._are_equal(Q, queries, rows)
+        same = np.full(len(keys), NO_MATCH)
+        same[queries[is_equal]] = self.first[rows[is_equal]]
         return same
 
     # Neighbours.
-
-    def candidates(self) -> Array:
-        distinct = self.duplicates.distinct
-        is_placed = np.isin(distinct, self._along_the_line[0], kind="table")
-        return distinct[is_placed & ~np.isin(distinct, self.hubs)]
 
     @cached_property
     def index(self) -> tuple[Array, Any]:
@@ -213,73 +163,65 @@ class Features(HasNeighbours):
         self.recall = search.recall
         return rows, search
 
-    def _nearest_pairs(self, Q: Any) -> Iterator[Pairs]:
+    def _tables(self, Q: Any) -> Iterator[Table]:
+        """A query is repeated with more points for as long as its last point is tied."""
         rows, search = self.index
         if search is None:
             return
         is_own = Q is None
-        names = rows if is_own else self._placed(Q)
-        Q = search.X if is_own else self._coordinates(Q[names])
+        Q = search.X if is_own else self._coordinates(Q)
         if sparse.issparse(Q) and not sparse.issparse(search.X):
             Q = Q.toarray()
+        names = rows if is_own else np.arange(Q.shape[0])
+        length = np.sqrt(squared_lengths(Q))[:, None]
         # In the search's own order, one query leaves in the cache what the next needs.
         pending = search.order if is_own else search.arranged(Q)
-        k = self.n_neighbors
-        width = k + is_own + 1  # the extra point shows whether the last place is tied
-        while len(pending):
+        if self.cosine:
+            pending = pending[length[pending, 0] > 0]
+        last = self.n_neighbors - 1 + is_own  # a row of X also finds itself
+        for width in last + np.array(ROOM_FOR_TIES):
+            if width > len(rows) or not len(pending):
+                break
             progress.begin("Searching for neighbours", len(pending))
-            is_last_round = width > min(len(rows), 2 * (k + MOST_TIES))
-            width = len(rows) if is_last_round else width
             again = []
-            for batch in np.array_split(pending, ceil(len(pending) * width / BATCH)):
-                queries = Q[batch]
-                if is_last_round:  # few points or a huge tie, so measure all the points
-                    order = scattered(len(rows))
-                    distance = _distances(queries, search.X)[:, order]
-                    points = np.broadcast_to(order, distance.shape)
-                else:
-                    distance, points = search(queries, width, batch if is_own else None)
-                if is_own:
-                    distance[points == batch[:, None]] = np.inf
-                length = np.sqrt(squared_lengths(queries))[:, None]
-                is_kept, distance = nearest_in_rows(distance, k, length, self.rounding)
-                radius = distance.max(axis=1, keepdims=True, initial=0, where=is_kept)
-                is_tie_cut = is_kept[:, -1] | ((distance == radius) & ~is_kept).any(axis=1)
-                is_cut_off = is_tie_cut & (not is_last_round)
-                again.append(batch[is_cut_off])
-                query, place = np.nonzero(is_kept & ~is_cut_off[:, None])
-                yield names[batch[query]], rows[points[query, place]], distance[query, place]
+            for batch in _batches(pending, width):
+                distance, points = search(Q[batch], width, batch if is_own else None)
+                radius = distance[:, last]
+                is_done = distance[:, -1] - radius > slack(radius, length[batch, 0], self.rounding)
+                again.append(batch[~is_done])
+                done = batch[is_done]
+                yield names[done], distance[is_done], rows[points[is_done]], length[done]
             pending = np.concatenate(again)
-            width *= WIDENING
-
-    def rows(self, which: Array) -> Any:
-        return self.X[which]
+        for batch in _batches(pending, len(rows)):  # few points or a huge tie, so measure them all
+            order = scattered(len(rows))
+            distance = _distances(Q[batch], search.X)[:, order]
+            points = np.broadcast_to(rows[order], distance.shape)
+            yield names[batch], distance, points, length[batch]
 
     # All pairs within a distance.
 
     def count_within(self, reach: float) -> int:
         """About how many ordered pairs are at most `reach` apart."""
+        n = self.X.shape[0]
         if reach == np.inf:
-            return len(self) ** 2
+            return int(n**2)
         X = self._coordinates(self.X).astype(np.float64)
-        sample = range(0, len(self), ceil(len(self) / SAMPLE))
-        counts = [np.count_nonzero(_distances(X[[row]], X) <= reach) for row in sample]
-        return int(np.mean(counts) * len(self))
+        sample = range(0, n, ceil(n / SAMPLE))
+        return int(n * np.mean([np.sum(_distances(X[[row]], X) <= reach) for row in sample]))
 
     def within(self, reach: float) -> Iterator[Pairs]:
         """Each pair of points at most `reach` apart, in at least one direction."""
-        rows = self._placed(self.X)
-        X = self._coordinates(self.X[rows]).astype(np.float64)
+        rows = np.flatnonzero(~np.isnan(self.keys))
+        X = self._coordinates(self.X)[rows].astype(np.float64, copy=False)
         if reach < np.inf and not sparse.issparse(X) and X.shape[1] <= TREE_DIMENSIONS:
-            pairs = KDTree(X).query_pairs(reach, output_type="ndarray")
-            for x, y in np.array_split(pairs.T, 1 + len(pairs) // BATCH, axis=1):
+            for pairs in _batches(KDTree(X).query_pairs(reach, output_type="ndarray"), 1):
+                x, y = pairs.T
                 yield rows[x], rows[y], np.linalg.norm(X[x] - X[y], axis=1)
             return
-        step = ceil(BATCH / len(self))
-        for first in range(0, len(rows), step):
-            block = _distances(X[first : first + step], X)
-            x, y = np.nonzero(np.triu(block <= reach, first + 1))
-            yield rows[first + x], rows[y], block[x, y]
+        for batch in _batches(np.arange(len(rows)), len(self.keys)):
+            block = _distances(X[batch], X)
+            x, y = np.nonzero(np.triu(block <= reach, batch[0] + 1))
+            yield rows[batch[x]], rows[y], block[x, y]
 
     # New rows.
 
@@ -296,17 +238,23 @@ class Features(HasNeighbours):
             self.extent.warn_if_out_of_range(Q, columns)
 
 
+def _batches(queries: Array, width: int) -> list[Array]:
+    """The queries, in parts that have about BATCH distances if each query has `width`."""
+    step = ceil(BATCH / width)
+    return [queries[first : first + step] for first in range(0, len(queries), step)]
+
+
 def _distances(Q: Any, X: Any) -> Array:
     measure = euclidean_distances if sparse.issparse(X) else cdist
     return measure(Q.astype(np.float64, copy=False), X.astype(np.float64, copy=False))
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class GivenWeights:
     """Weights from the caller. A training row is recognised by its fingerprint, in `marks`."""
 
     marks: Array
-    rounding: float = DOUBLE_ROUNDING
+    rounding: float
     hashes: Array | None = None  # what versions 0.1 and 0.2 pickled in place of marks
 
     by_node = True
@@ -317,10 +265,7 @@ class GivenWeights:
     def of(cls, M: Any, given: Any, **settings: Any) -> Self:
         """For the checked form M of the matrix that was `given`."""
         rounding = rounding_of(given)
-        return cls(marks_of(M, rounding), rounding=rounding, **settings)
-
-    def __len__(self) -> int:
-        return len(self.marks)
+        return cls(marks=marks_of(M, rounding), rounding=rounding, **settings)
 
     def warn_if_unlike(self, Q: Any, columns: Any) -> None:
         """Any weights are plausible for a new node."""
@@ -342,10 +287,10 @@ class GivenWeights:
         marks = marks_of(Q, self.rounding)
         n_entries = marks[:, MARKS]
         error = (self.rounding + MARK_ROUNDING) * n_entries
-        if len(marks) == len(self) and (abs(marks - self.marks).max(axis=1) <= error).all():
-            return np.arange(len(self))
+        if marks.shape == self.marks.shape and (abs(marks - self.marks).max(axis=1) <= error).all():
+            return np.arange(len(marks))
         difference, nodes = self._tree.query(marks, 2, p=np.inf)
-        first, second = nodes.T % len(self)
+        first, second = nodes.T % len(self.marks)
         is_equal, is_twin = error > difference.T  # an empty row equals nothing
         is_equal &= ~(is_twin & (classes[first] != classes[second]))
         is_equal &= (n_entries > 1) | ~given[first]
@@ -372,64 +317,35 @@ def marks_of(M: Any, rounding: float) -> Array:
     return np.vstack(marks)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class Distances(HasNeighbours, GivenWeights):
-    """Distances from the caller. In a sparse matrix, only the stored entries are known."""
+    """Distances from the caller. In a sparse matrix, only the stored entries are known.
 
-    distinct: Any = None  # as in `duplicates`
-    D: Any = None  # only while the graph is built
+    X is kept only while the graph is built.
+    """
+
+    keys: Array
+    first: Array
 
     longest = 0.0
     check = staticmethod(check_distances)
 
-    @cached_property
-    def duplicates(self) -> Duplicates:
-        """Two points are equal if their rows are, to the rounding of dot products."""
-        D = self.D
-        first = np.arange(len(self), dtype=np.int32)
-        if not sparse.issparse(D):
-            sample = D[:: ceil(len(self) / SAMPLE)]
-            sample = sample[(sample > 0) & (sample < np.inf)]
-            error = DOT_ROUNDING * np.median(sample) if sample.size else 0
-            relative = max(DOT_ROUNDING, self.rounding)
-            for row in range(1, len(self)):
-                other = int(D[row, :row].argmin())
-                if D[row, other] <= error and np.allclose(D[row], D[other], relative, error):
-                    first[row] = first[other]
-        # An order by content: no order of the columns changes a row's total, beyond its last bits.
-        blocks = (sparse.csr_array(D[part]).arctan() for part in row_blocks(D, len(self)))
-        key = np.concatenate([block.sum(axis=1) for block in blocks]).astype(np.float32)
-        duplicates = Duplicates(np.lexsort((first, key[first])).astype(np.int32), first)
-        self.distinct = duplicates.distinct
-        return duplicates
-
-    def candidates(self) -> Array:
-        return self.distinct[~np.isin(self.distinct, self.hubs)]
-
-    def rows(self, which: Array) -> Any:
-        return self.D[which]
-
-    def _nearest_pairs(self, Q: Any) -> Iterator[Pairs]:
+    def _tables(self, Q: Any) -> Iterator[Table]:
         candidates = self.candidates()
         candidates = candidates[scattered(len(candidates))]
-        D, queries = (self.D, candidates) if Q is None else (Q, np.arange(Q.shape[0]))
+        D, queries = (self.X, candidates) if Q is None else (Q, np.arange(Q.shape[0]))
         for part in row_blocks(D, len(queries)):
             distance, points = _as_table(D[queries[part]][:, candidates])
-            points = candidates[points]
-            if Q is None:
-                distance[points == queries[part, None]] = np.inf
-            is_kept, distance = nearest_in_rows(distance, self.n_neighbors, 0, self.rounding)
-            query, place = np.nonzero(is_kept)
-            yield queries[part][query], points[query, place], distance[query, place]
+            yield queries[part], distance, candidates[points], 0
 
     def count_within(self, reach: float) -> int:
-        known = self.D.data if sparse.issparse(self.D) else self.D
+        known = self.X.data if sparse.issparse(self.X) else self.X
         return int(np.count_nonzero(known <= reach))
 
     def within(self, reach: float) -> Iterator[Pairs]:
-        every = np.arange(len(self))
-        for part in row_blocks(self.D, len(self)):
-            distance, points = _as_table(self.D[part])
+        every = np.arange(len(self.keys))
+        for part in row_blocks(self.X, len(every)):
+            distance, points = _as_table(self.X[part])
             is_close = (distance <= reach) & (distance < np.inf) & (points != every[part, None])
             query, place = np.nonzero(is_close)
             yield every[part][query], points[query, place], distance[query, place]
@@ -445,6 +361,25 @@ class Distances(HasNeighbours, GivenWeights):
         query, place = np.nonzero((distance == 0) & (same == NO_MATCH)[:, None])
         same[query] = candidates[points[query, place]]
         return same
+
+
+def distances_of(D: Any, given: Any, **settings: Any) -> Distances:
+    """Two points are equal if their rows of D are, to the rounding of dot products."""
+    n = D.shape[0]
+    first = np.arange(n, dtype=np.int32)
+    if not sparse.issparse(D):
+        sample = D[:: ceil(n / SAMPLE)]
+        sample = sample[(sample > 0) & (sample < np.inf)]
+        error = DOT_ROUNDING * np.median(sample) if sample.size else 0
+        relative = max(DOT_ROUNDING, rounding_of(given))
+        for row in range(1, n):
+            other = int(D[row, :row].argmin())
+            if D[row, other] <= error and np.allclose(D[row], D[other], relative, error):
+                first[row] = first[other]
+    # No order of the columns changes a row's total, beyond its last bits.
+    totals = [sparse.csr_array(D[part]).arctan().sum(axis=1) for part in row_blocks(D, n)]
+    keys = np.concatenate(totals).astype(np.float32)
+    return Distances.of(D, given, X=D, keys=keys, first=first, **settings)
 
 
 def _as_table(D: Any) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ from .._validation.matrices import check_distances, check_features, check_square
 from .._validation.mistakes import warn_of_row_numbers, warn_unless_distances, warn_unless_features
 from .._validation.names import column_names
 from ._neighbors import Neighbours, find_hubs, matrix_of, slack
-from ._sources import Distances, Features, rounding_of
+from ._sources import Distances, Features, distances_of, rounding_of
 
 Points = Features | Distances
 
@@ -146,7 +146,7 @@ def read_features(X: Any, copy: bool = False, **settings: Any) -> Features:
     warn_of_row_numbers(checked, columns)
     if copy:
         checked = stoppable(checked.copy, checked.size)
-    return Features(checked, rounding=rounding_of(X), **settings)
+    return Features(checked, rounding_of(X), **settings)
 
 
 def read_distances(X: Any, **settings: Any) -> Distances:
@@ -154,7 +154,7 @@ def read_distances(X: Any, **settings: Any) -> Distances:
     D = check_distances(X)
     check_square(D, "distance", 'metric="euclidean"')
     warn_unless_distances(D)
-    return Distances.of(D, X, D=D, **settings)
+    return distances_of(D, X, **settings)
 
 
 def neighbours(points: Points, names: Any = None) -> Neighbours:
@@ -166,7 +166,7 @@ def neighbours(points: Points, names: Any = None) -> Neighbours:
 
         points.search = chosen_search(points.X, points.search, points.affinity)
     k = int(points.n_neighbors)
-    n_distinct = len(points.duplicates.distinct)
+    n_distinct = len(points.candidates())
     needed = n_distinct * min(k, n_distinct) * BYTES_AN_ENTRY
     check_memory(needed, f"With n_neighbors={k}, the graph", "Pass a smaller n_neighbors.")
     near = points.nearest()
@@ -185,7 +185,7 @@ def neighbours(points: Points, names: Any = None) -> Neighbours:
         )
     if not len(points.hubs):
         return near
-    rows = np.flatnonzero(np.isin(points.duplicates.first, points.hubs))
+    rows = np.flatnonzero(np.isin(points.first, points.hubs))
     remedy = "Drop them if they are empty or meaningless."
     if isinstance(points, Features) and not points.cosine:
         remedy = 'For text and other data in which only direction counts, use metric="cosine".'
@@ -200,9 +200,9 @@ def neighbours(points: Points, names: Any = None) -> Neighbours:
 def _knn(points: Points, near: Neighbours) -> Weights:
     W = near.W
     if len(points.hubs):  # which have neighbours too
-        of_hubs = points.nearest(points.rows(points.hubs)).W.tocoo()
+        of_hubs = points.nearest(points.X[points.hubs]).W.tocoo()
         W = W + sparse.csr_array((of_hubs.data, (points.hubs[of_hubs.row], of_hubs.col)), W.shape)
-    first = points.duplicates.first
+    first = points.first
     duplicates = np.flatnonzero(first != np.arange(len(first))).astype(np.int32)
     if len(duplicates):
         # These edges are light, so that many duplicates do not slow the spread through their point.
@@ -247,5 +247,6 @@ def _within(points: Points, reach: float, weight: Callable[[Array], Array]) -> W
         (x.astype(np.int32), y.astype(np.int32), weight(distance))
         for x, y, distance in points.within(reach)
     ]
-    W = matrix_of(parts, (len(points), len(points)))
+    n = points.X.shape[0]
+    W = matrix_of(parts, (n, n))
     return W.maximum(W.T)
