@@ -89,6 +89,10 @@ class Study:
         if not self.keys:
             raise ValueError("label_sets must be a non-empty list with a set of nodes per trial.")
 
+    def can_run(self, key: Key) -> bool:
+        """Whether this trial's labels are known. A saved study may have more label sets."""
+        return key in self.splits or not self.splits
+
     def labels(self, key: Key) -> tuple[Array, Array]:
         """A trial's y, and the nodes on which it is scored."""
         if self.splits:

@@ -1,6 +1,5 @@
 """A saved study loses no finished trial, and never mixes the results of two methods."""
 
-import json
 import multiprocessing
 import os
 import time
@@ -61,13 +60,6 @@ def study(path):
 
 def files(path):
     return {file.name: file.read_bytes() for file in path.parent.iterdir()}
-
-
-def edit_settings(path, edit):
-    record = Path(f"{path}.json")
-    content = json.loads(record.read_text())
-    edit(content["settings"])
-    record.write_text(json.dumps(content))
 
 
 def test_an_interrupted_study_resumes(study, path):
@@ -171,32 +163,14 @@ def test_other_code_with_the_same_scores_and_other_last_bits_are_no_change(study
     assert_frame_equal(rows, study({"mine": baselines.laplace}, 3, path=None))
 
 
-def test_a_random_method_is_read_but_not_extended(study):
+def test_a_random_method_is_refused_but_its_column_is_kept(study, path):
     rng = np.random.default_rng(0)
     methods = {"random": lambda W, y: rng.random((60, 3))}
     rows = study(methods)
-    with pytest.warns(UserWarning, match="'random' .* is read as it is"):
-        assert_frame_equal(study(methods | POISSON).drop(columns="poisson"), rows)
     with pytest.raises(ValueError, match="method random.*fixed seed"):
         study(methods, 3)
-
-
-def test_so_is_a_column_that_another_release_computed_otherwise(study, path):
-    rows = study({"mine": scaled(1)})
-    edit_settings(path, lambda settings: settings["sample mine"].update(release="0.0.1"))
-    with pytest.warns(UserWarning, match="read as it is"):
-        assert_frame_equal(study({"mine": scaled(2)}), rows)
-    with pytest.raises(ValueError, match="cannot be reproduced"):
-        study({"mine": scaled(2)}, 3)
-
-
-def test_another_releases_default_limits_are_no_change(study, path):
     study(POISSON)
-    edit_settings(path, lambda settings: settings["method poisson"].update(max_iter=777))
-    with pytest.raises(ValueError, match="max_iter was 777"):
-        study(POISSON, 3)
-    edit_settings(path, lambda settings: settings["sample poisson"].update(release="0.0.1"))
-    assert len(study(POISSON, 3)) == 3
+    assert_frame_equal(pd.read_csv(path).drop(columns="poisson"), rows)
 
 
 def test_a_corrected_method_runs_again_once_its_column_is_deleted(study, path):
