@@ -8,8 +8,7 @@ samples.
 
 import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -31,23 +30,15 @@ CAUSES = "so it has changed, or is random with no fixed seed"
 NOT_REPRODUCED = f"its results cannot be reproduced, {CAUSES}"
 
 
-@contextmanager
-def locked(path: Path) -> Iterator[None]:
+def locked(path: Path) -> AbstractContextManager[Any]:
     """Keep other runs from using the study. The lock of a killed run blocks nothing."""
     path = path.resolve()
     if path.exists() and not os.access(path.parent, os.W_OK):
-        yield  # a finished study can still be read
-        return
+        return nullcontext()  # a finished study can still be read
     try:
-        held = FileLock(f"{path}.lock").acquire(timeout=0)  # which makes any missing folder
+        return FileLock(f"{path}.lock").acquire(timeout=0)  # which makes any missing folder
     except Timeout:
         raise ValueError(f"{path} is in use by another run. Wait, or use another path.") from None
-    with held:
-        try:
-            yield
-        finally:
-            with suppress(OSError):  # Windows deletes no open file; there, the release does it
-                os.unlink(f"{path}.lock")
 
 
 class SavedStudy:

@@ -260,7 +260,7 @@ def test_a_finished_study_opens_in_a_read_only_folder(study, path, monkeypatch):
     monkeypatch.setattr(os, "access", lambda *_: False)  # permissions would not stop the superuser
     monkeypatch.setattr(FileLock, "acquire", None)
     assert_frame_equal(study(POISSON), rows)
-    assert files(path) == before and set(before) == {"rows.csv", "rows.csv.json"}
+    assert files(path) == before
 
 
 @pytest.mark.slow
