@@ -31,11 +31,9 @@ class RowFile:
         self._place_of: dict[str, int] = {}
         self._key_places = [self._place(key) for key in keys]
 
-        # Lines are appended only to a file in our own form, whose last line must have an end.
-        self._is_ours = self._form == csv_files.Form() and set(header) <= set(self._titles)
         self._can_append = False
-        if self._is_ours and self._lines[1:] and not content.endswith(b"\n"):
-            self._lines.pop()  # cut off in mid-write, perhaps within a number
+        if self._form == csv_files.Form() and self._lines[1:] and not content.endswith(b"\n"):
+            raise ValueError("its last line has no line end, and may be cut off. Delete that line")
 
         for line in self._lines:
             line += [""] * (len(header) - len(line))
@@ -82,7 +80,8 @@ class RowFile:
                 file.write(self._form.encode([line]))
         else:
             replace(self.path, self._form.encode(self._lines, whole=True))
-            self._can_append = self._is_ours
+            # Only in our own form does a missing line end reveal a write that was cut off.
+            self._can_append = self._form == csv_files.Form()
 
     def _place(self, title: str) -> int:
         """The column with this title, or else with one that has been tidied, or else a new one."""

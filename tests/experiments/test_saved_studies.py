@@ -66,11 +66,17 @@ def test_an_interrupted_study_resumes(study, path):
     expected = study({"mine": Counted()}, 8, path=None)
     with pytest.raises(KeyboardInterrupt):
         study({"mine": Counted(4, interrupt)}, 8)
-    path.write_bytes(path.read_bytes()[:-4])  # the third row, cut off within a number
     mine = Counted()
     assert_frame_equal(study({"mine": mine}, 8), expected, check_exact=True)
-    assert mine.fits == 1 + 6  # the sample, and the trials that were left
+    assert mine.fits == 1 + 5  # the sample, and the trials that were left
     assert_frame_equal(pd.read_csv(path), expected)
+
+
+def test_a_last_line_that_may_be_cut_off_is_refused(study, path):
+    study(POISSON)
+    path.write_bytes(path.read_bytes()[:-2])
+    with pytest.raises(ValueError, match="last line .* may be cut off"):
+        study(POISSON)
 
 
 def test_methods_are_added_and_left_out_without_running_the_others(study, path):
