@@ -12,13 +12,13 @@ SAME_RESULT = 1e-4  # of the metric's range: a copied line may have been rounded
 
 
 class RowFile:
-    """The file at `path`, whose columns `keys` identify a trial, and which may hold `methods`.
+    """The file at `path`, whose columns `keys` identify a trial.
 
     If a spreadsheet program has saved the file, the file keeps that format, and everything that its
-    owner added.
+    owner added. A column is found by its exact title.
     """
 
-    def __init__(self, path: Path, keys: Sequence[str], methods: Iterable[str]) -> None:
+    def __init__(self, path: Path, keys: Sequence[str]) -> None:
         self.path = path
         content = path.read_bytes() if path.exists() else b""
         sheet = csv_files.read(content or ",".join(keys).encode(), keys)
@@ -27,8 +27,6 @@ class RowFile:
         self._form = sheet.form
         self._lines = sheet.lines
         self._header = header = sheet.lines[0]
-        self._titles = [*keys, *map(cells.no_formula, methods)]
-        self._place_of: dict[str, int] = {}
         self._key_places = [self._place(key) for key in keys]
 
         self._can_append = False
@@ -50,7 +48,10 @@ class RowFile:
 
     def column(self, method: str, in_percent: bool = True) -> dict[Key, float]:
         """The method's results by trial. If the file lacks its column, that is added."""
-        self._place_of[method] = place = self._place(cells.no_formula(method))
+        title = cells.no_formula(method)
+        if title not in self._header:
+            self._add_column(title)
+        place = self._place(title)
         sign = "%" if in_percent else ""
         texts = [line[place].strip().removesuffix(sign) for *_, line in self._trials]
         numbers = self._numbers(texts, "percentage" if in_percent else "any")
@@ -74,7 +75,8 @@ class RowFile:
             for place, number in zip(self._key_places, key, strict=True):
                 line[place] = str(number)
         for method, result in results.items():
-            line[self._place_of[method]] = str(result).replace(".", self._form.decimal)
+            place = self._place(cells.no_formula(method))
+            line[place] = str(result).replace(".", self._form.decimal)
         if is_new and self._can_append and self.path.exists():
             with self.path.open("ab") as file:
                 file.write(self._form.encode([line]))
@@ -84,23 +86,17 @@ class RowFile:
             self._can_append = self._form == csv_files.Form()
 
     def _place(self, title: str) -> int:
-        """The column with this title, or else with one that has been tidied, or else a new one."""
-        header = self._header
-        places = [at for at, found in enumerate(header) if found.strip() == title.strip()]
-        if not places and title in self._titles:
-            free = [at for at, found in enumerate(header) if found not in self._titles]
-            places = [at for at in free if csv_files.plain(header[at]) == csv_files.plain(title)]
-        if places:
-            if places[1:] or title not in self._titles or places[0] in self._place_of.values():
-                raise ValueError(f"its column {title!r} is repeated, or belongs to something else")
-            return places[0]
+        if self._header.count(title) != 1:
+            raise ValueError(f"its column {title!r} is repeated or renamed")
+        return self._header.index(title)
+
+    def _add_column(self, title: str) -> None:
         if title.encode(self._form.encoding, "replace").decode(self._form.encoding) != title:
             raise ValueError(f"it must be saved as UTF-8 to hold the name {title!r}")
         width = max(map(len, self._lines))  # a note may stand beyond the header's end
         for line in self._lines:
             line += [""] * (width + 1 - len(line))
-        header[width] = title
-        return width
+        self._header[width] = title
 
     def _numbers(self, texts: Iterable[str], kind: cells.Kind) -> dict[str, float]:
         numbers = cells.read_numbers(dict.fromkeys(texts), self._form.separator, kind=kind)

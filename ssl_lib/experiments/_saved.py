@@ -53,9 +53,8 @@ class SavedStudy:
         self._json = path.with_name(path.name + ".json")
         shared = _settings.shared(study, given)
         self._settings = self._read(shared) if path.exists() and path.stat().st_size else {}
-        known = [name[len("method ") :] for name in self._settings if name.startswith("method ")]
         try:
-            self._rows = RowFile(path, study.columns, known)
+            self._rows = RowFile(path, study.columns)
             self.results = {n: self._rows.column(n, study.metric is None) for n in study.methods}
         except ValueError as error:
             self._refuse(f"cannot be used: {error}", "correct it, or start a new file")
@@ -66,6 +65,8 @@ class SavedStudy:
             if not self.results[name]:
                 self._settings[f"method {name}"] = _settings.parameters(method)
                 self._settings.pop(f"sample {name}", None)
+            elif f"method {name}" not in self._settings:
+                self._refuse(f"has a column {name!r} that no run wrote", NEW_COLUMN)
             elif self._is_reproduced(name, run):
                 confirmed = True
             elif name in lacking:

@@ -93,7 +93,7 @@ def test_a_new_method_takes_no_other_column(study, path):
     old = study(POISSON)
     assert not study({"Poisson": LaplaceLearning()}).Poisson.equals(old.poisson)
     pd.read_csv(path).assign(theirs=50.0).to_csv(path, index=False)
-    with pytest.raises(ValueError, match="column 'theirs' is repeated"):
+    with pytest.raises(ValueError, match="column 'theirs' that no run wrote"):
         study({"theirs": LaplaceLearning()})
 
 

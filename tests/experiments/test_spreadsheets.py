@@ -23,7 +23,6 @@ FORMS = {
 }
 EDITS = {
     "none": lambda table: table,
-    "tidied": lambda table: table.rename(columns=lambda c: f" {c.lstrip(chr(39)).title()} "),
     "reordered": lambda table: table.iloc[::-1, ::-1].astype(float),
     "annotated": lambda table: table.assign(note='a "note"; with, marks\nand a break'),
 }
@@ -74,6 +73,17 @@ def test_a_method_is_added_to_such_a_file(study):
     expected = study(2).assign(note="mine")
     saved = pd.read_csv(study.path, **form).rename(columns=lambda title: title.lstrip("'"))
     assert_frame_equal(saved, expected, check_like=True)
+
+
+def test_a_renamed_method_is_run_again_and_a_renamed_key_is_refused(study):
+    expected = study(2)
+    pd.read_csv(study.path).rename(columns={"first": "First"}).to_csv(study.path, index=False)
+    assert_frame_equal(study(2), expected)
+    saved = pd.read_csv(study.path)
+    assert saved["first"].equals(saved["First"])
+    saved.rename(columns={"trial": "Trial"}).to_csv(study.path, index=False)
+    with pytest.raises(ValueError, match="'trial' is repeated or renamed"):
+        study(2)
 
 
 def test_a_name_that_the_files_encoding_lacks_is_refused(study):
