@@ -8,8 +8,6 @@ from .._tables import cells, csv_files
 from .._validation import warn
 from ._draws import Key
 
-SAME_RESULT = 1e-4  # of the metric's range: a copied line may have been rounded
-
 
 class RowFile:
     """The file at `path`, whose columns `keys` identify a trial.
@@ -52,8 +50,7 @@ class RowFile:
         if title not in self._header:
             self._add_column(title)
         place = self._place(title)
-        sign = "%" if in_percent else ""
-        texts = [line[place].strip().removesuffix(sign) for *_, line in self._trials]
+        texts = [line[place] for *_, line in self._trials]
         numbers = self._numbers(texts, "percentage" if in_percent else "any")
         results: dict[Key, float] = {}
         for (number, key, _), text in zip(self._trials, texts, strict=True):
@@ -61,8 +58,7 @@ class RowFile:
                 continue
             if math.isnan(result) or (in_percent and not 0 <= result <= 100):
                 raise ValueError(f"line {number} has a result that is not possible, {text!r}")
-            first = results.setdefault(key, result)
-            if abs(first - result) > SAME_RESULT * (100 if in_percent else max(1, abs(result))):
+            if results.setdefault(key, result) != result:
                 raise ValueError(f"line {number} repeats a trial, with other results")
         return results
 

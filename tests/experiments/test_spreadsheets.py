@@ -135,7 +135,7 @@ def test_a_damaged_file_is_refused_and_kept(study, line):
 
 
 def test_a_percentage_is_never_in_the_thousands(results, study):
-    text = HEADER + "1;0;66,667\n1;1;５０ %\n1;2;#DIV/0!\nTotal;3;116,667\n"
+    text = HEADER + "1;0;66,667\n1;1;５０\n1;2;#DIV/0!\nTotal;3;116,667\n"
     assert results(text, 3) == pytest.approx([66.667, 50, 100 / 3])
     assert "1;2;33,33" in study.path.read_text("utf-8")
 
@@ -155,7 +155,7 @@ def test_an_ambiguous_number_is_named(results):
     [
         (HEADER + '1;0;50;"odd\n1;1;60\n', None, "line 2 opens a quote"),
         (f'A title\n{HEADER}1;0;50;"two\nlines"\n1;1;high\n', None, "line 5 .* not possible"),
-        (HEADER + "1;0;50%\n", lambda true, predicted: 0.5, "line 2 .* not possible, '50%'"),
+        (HEADER + "1;0;50%\n", None, "line 2 .* not possible, '50%'"),
         (
             "labels_per_class;trial;first;first\n",
             None,
