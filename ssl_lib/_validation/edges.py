@@ -16,7 +16,10 @@ from .names import as_index, column_key, is_network, named_ends, spelled_as, to_
 _COLUMNS = ["source", "target", "weight"]
 _LIKE_A_WEIGHT = ("w", "count", "n", "similarity", "strength", "affinity", "score", "value")
 _WRITTEN_INDEX = ("", "index", "unnamed0")  # what pandas calls an index that has become a column
-_FORM = "Pass a DataFrame, or a list with each edge as (node, node) or (node, node, weight)."
+_FORM = (
+    "Pass a DataFrame with the columns source, target and perhaps weight, or a list with each edge "
+    "as (node, node) or (node, node, weight). For a square matrix, use Graph.from_weights."
+)
 _KEYS = "If the third values are a multigraph's keys, pass the network itself."
 _RENAME = "If a column holds the weights, name it weight. If not, leave it out."
 
@@ -49,39 +52,19 @@ def read_edges(edges: Any, nodes: Iterable[Any] | None) -> tuple[Weights, pd.Ind
 def _table(edges: Any) -> pd.DataFrame:
     """A row for each edge, with the columns source, target and perhaps weight."""
     edges = edges.edges if is_network(edges) else to_pandas(edges)
-    if sparse.issparse(edges):
-        raise ValueError("The edges are a sparse matrix. Pass it to Graph.from_weights.")
-    if isinstance(edges, pd.Series) and edges.index.nlevels == 2:  # as grouping by pairs gives
-        return edges.rename_axis(_COLUMNS[:2]).reset_index(name="weight")
-    if isinstance(edges, Mapping):
-        return _from_columns(pd.DataFrame(dict(edges))) if named_ends(edges) else _from_dict(edges)
     if isinstance(edges, pd.DataFrame | np.ndarray):
         return _from_columns(pd.DataFrame(edges))
-    return _from_rows(list(edges) if isinstance(edges, Iterable) else [edges])
-
-
-def _from_dict(edges: Mapping[Any, Any]) -> pd.DataFrame:
-    """Read a dict from each pair of nodes to its weight or attributes, as NetworkX gives."""
-    lengths = {len(key) if isinstance(key, tuple) else 0 for key in edges}
-    if lengths not in (set(), {2}, {3}):
-        raise ValueError(f"The keys of the edges are not all pairs of nodes. {_FORM}")
-    table = _from_rows([(*key[:2], value) for key, value in edges.items()])
-    if lengths == {3}:  # a multigraph, whose parallel edges add up
-        table["weight"] = _weights(table)
-        return table.groupby(_COLUMNS[:2], as_index=False, sort=False, dropna=False).sum()
-    return table
-
-
-def _from_rows(rows: list[Any]) -> pd.DataFrame:
-    if rows and all(isinstance(row, Mapping) or hasattr(row, "_fields") for row in rows):
-        return _from_columns(pd.DataFrame(rows, dtype=object))
+    # Of a dict, these are the keys.
+    rows = list(edges) if isinstance(edges, Iterable) and not sparse.issparse(edges) else [edges]
     lengths = {len(row) if isinstance(row, tuple | list | np.ndarray) else 0 for row in rows}
     if lengths not in (set(), {2}, {3}):
         raise ValueError(f"The edges are not all pairs, or all triples. {_FORM}")
-    table = pd.DataFrame(rows, columns=_COLUMNS[: max(lengths, default=2)], dtype=object)
-    if lengths == {3} and all(isinstance(value, Mapping) for value in table.weight):
-        key = weight_attribute(table.weight.tolist())
-        table["weight"] = [attributes.get(key, 1) for attributes in table.weight]
+    table = _from_columns(pd.DataFrame(rows or np.empty((0, 2)), dtype=object))
+    if isinstance(edges, Mapping):  # from each edge to its weight, or to NetworkX's attributes
+        table["weight"] = list(edges.values())
+        if lengths == {3}:  # a multigraph, whose parallel edges add up
+            table["weight"] = _weights(table)
+            return table.groupby(_COLUMNS[:2], as_index=False, sort=False, dropna=False).sum()
     return table
 
 
@@ -100,9 +83,8 @@ def _from_columns(table: pd.DataFrame) -> pd.DataFrame:
         ends, others = others[:2], others[2:]
     if len(ends) != 2 or len(weight) > 1:
         raise ValueError(
-            "Expected one row per edge, with two nodes and at most one weight, but found the "
-            f"columns {listed(table.columns)}. Name the columns source, target and weight. If each "
-            "column is an edge, pass edges.T. For a square matrix, use Graph.from_weights."
+            f"Expected one row per edge, but found the columns {listed(table.columns)}. If each "
+            f"column is an edge, pass edges.T. {_FORM}"
         )
     places = ends + (weight or _unnamed_weight(table, others))
     return table.iloc[:, places].set_axis(_COLUMNS[: len(places)], axis="columns")
@@ -160,6 +142,9 @@ def _names(ends: pd.Series, nodes: Iterable[Any] | None) -> pd.Index:
 
 def _weights(table: pd.DataFrame) -> Array:
     given = table.weight.infer_objects() if "weight" in table else np.ones(len(table))
+    if len(given) and all(isinstance(attributes, Mapping) for attributes in given):
+        key = weight_attribute(list(given))
+        given = np.array([attributes.get(key, 1) for attributes in given])
     try:  # single precision is kept, as it tells what counts as rounding
         weights = np.asarray(given, np.float32 if given.dtype == np.float32 else np.float64)
     except (TypeError, ValueError):

@@ -46,10 +46,7 @@ def test_columns_are_found_by_name(library, table):
     "edges",
     [
         Counter({(a, b): weight for a, b, weight in TRIPLES}),
-        TABLE.groupby(["source", "target"]).weight.sum(),
         TABLE.set_index(["source", "target"]),
-        TABLE.iloc[:, ::-1].to_dict("list"),
-        TABLE.iloc[:, ::-1].to_dict("records"),
         TABLE.iloc[:, ::-1].to_records(index=False),
         TABLE.to_numpy(float),
         [Edge(weight, a, b) for a, b, weight in TRIPLES],
@@ -106,9 +103,12 @@ def test_the_attributes_of_a_network_are_used_or_named(read):
     ("edges", "message"),
     [
         (sparse.eye_array(3), "from_weights"),
+        (TABLE.iloc[:, ::-1].to_dict("records"), "Pass a DataFrame"),
+        (TABLE.iloc[:, ::-1].to_dict("list"), "Pass a DataFrame"),
+        (TABLE.groupby(["source", "target"]).weight.sum(), "Pass a DataFrame"),
         (np.zeros((2, 9)), "pass edges.T"),
-        (pd.DataFrame(np.ones((4, 4))), "Name the columns"),
-        ({"a": ["b", "c"]}, "keys.*not all pairs"),
+        (pd.DataFrame(np.ones((4, 4))), "columns source, target"),
+        ({"a": ["b", "c"]}, "not all pairs"),
     ],
 )
 def test_what_is_no_list_of_edges_is_named(edges, message):

@@ -2,6 +2,7 @@
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
@@ -221,7 +222,7 @@ def test_the_order_of_rows_changes_the_vote_of_the_features_only_by_rounding(nam
 
 def test_edges_in_single_precision_are_recognised_to_their_rounding():
     W = sparse.triu(knn_graph(POINTS)).astype(np.float32)
-    graph = Graph.from_edges({"source": W.row, "target": W.col, "weight": W.data})
+    graph = Graph.from_edges(pd.DataFrame({"source": W.row, "target": W.col, "weight": W.data}))
     model = LaplaceLearning().fit(graph, FEW)
     rows = moved(sparse.csr_array(W + W.T))[1:]
     assert_allclose(model.predict_proba(rows), model.label_distributions_[1:], 1e-12)
