@@ -27,11 +27,11 @@ _RENAME = "If a column holds the weights, name it weight. If not, leave it out."
 def read_edges(edges: Any, nodes: Iterable[Any] | None) -> tuple[Weights, pd.Index]:
     """The symmetric weight matrix without self-loops, and the names of the nodes."""
     table = _table(edges)
-    ends = pd.concat([_whole(table.source), _whole(table.target)]).infer_objects()
+    ends = _ends(table)
     names = _names(ends, nodes)
-    places = names.get_indexer(spelled_as(pd.Index(ends, tupleize_cols=False), names))
+    places = names.get_indexer(spelled_as(ends, names))
     if (places < 0).any():
-        raise ValueError(f"The node {ends[places < 0].tolist()[0]!r} is not in nodes. Add it.")
+        raise ValueError(f"The node {listed(ends[places < 0][:1])} is not in nodes. Add it.")
 
     # An edge is the same pair (low, high) in either direction.
     low, high = np.sort(places.reshape(2, -1), axis=0)
@@ -110,29 +110,25 @@ def _holds_numbers(column: pd.Series) -> bool:
     return column.dtype.kind not in "Mm" and bool(numbers.notna().any())
 
 
-def _whole(ends: pd.Series) -> pd.Series:
-    """The nodes in a column, in a type that keeps large integers exact when columns are joined."""
-    if ends.isna().any():
-        raise ValueError(f"An edge lacks one of its two nodes. {_FORM}")
-    if isinstance(ends.dtype, pd.ArrowDtype):  # pandas cannot sort Arrow's categories
-        ends = ends.astype(object)
+def _ends(table: pd.DataFrame) -> pd.Index:
+    """All the sources, and then all the targets."""
+    ends = pd.Index(np.concatenate([table.source, table.target]), tupleize_cols=False)
     ends = ends.infer_objects()
-    if ends.dtype.kind == "u":  # which would meet signed integers as floats
-        return ends.astype(object)
+    if ends.hasnans:
+        raise ValueError(f"An edge lacks one of its two nodes. {_FORM}")
     if ends.dtype.kind != "f" or (ends % 1).any():
         return ends
-    if ends.abs().max() >= LARGEST_EXACT:
-        raise ValueError("The nodes are floats, and rounding may have merged some. Use integers.")
+    if abs(ends).max() >= LARGEST_EXACT:
+        raise ValueError("As floats, some nodes may have merged. Use one type of integer for all.")
     return ends.astype(np.int64)  # only a column of weights made them floats
 
 
-def _names(ends: pd.Series, nodes: Iterable[Any] | None) -> pd.Index:
+def _names(ends: pd.Index, nodes: Iterable[Any] | None) -> pd.Index:
     """The given nodes, or else the sorted names among the ends."""
-    names = pd.Index(ends.unique(), tupleize_cols=False) if nodes is None else as_index(nodes)
     try:
-        names = names.sort_values() if nodes is None else names
+        names = ends.unique().sort_values() if nodes is None else as_index(nodes)
     except TypeError:
-        raise ValueError("The nodes have mixed types. Use one type, or pass nodes.") from None
+        raise ValueError("The nodes have mixed types. Use one type, or list the nodes.") from None
     if names.has_duplicates:
         raise ValueError(f"The node {names[names.duplicated()][0]!r} is named twice. Name it once.")
     if names.empty:

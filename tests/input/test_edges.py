@@ -118,10 +118,11 @@ def test_what_is_no_list_of_edges_is_named(edges, message):
 
 def test_large_names_stay_apart_or_are_refused():
     names = 2**60 + np.arange(4)
-    table = pd.DataFrame({"source": names[:-1].astype("uint64"), "target": names[1:]})
+    table = pd.DataFrame({"source": names[:-1], "target": names[1:]})
     assert Graph.from_edges(table).names.tolist() == names.tolist()
-    with pytest.raises(ValueError, match="may have merged"):
-        Graph.from_edges(table.astype(float))
+    for types in (float, {"source": "uint64"}):
+        with pytest.raises(ValueError, match="may have merged"):
+            Graph.from_edges(table.astype(types))
 
 
 PAIRS = np.random.default_rng(0).permutation(list(nx.barbell_graph(6, 0).edges))
