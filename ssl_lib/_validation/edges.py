@@ -81,27 +81,18 @@ def _from_columns(table: pd.DataFrame) -> pd.DataFrame:
     others = [at for at in range(len(keys)) if at not in ends + weight]
     if not ends and len(keys) <= 3:
         ends, others = others[:2], others[2:]
-    if len(ends) != 2 or len(weight) > 1:
+    if any(isinstance(name, str) for name in table.columns):  # text and dates are left out
+        others = [at for at in others if not weight and _holds_numbers(table.iloc[:, at])]
+    if others == [2] and len(keys) == 3:
+        weight = [others.pop()]
+        if isinstance(table.columns[2], str):
+            warn(f"The third column, {table.columns[2]!r}, is read as the weights. {_RENAME}")
+    if len(ends) != 2 or len(weight) > 1 or others:
         raise ValueError(
-            f"Expected one row per edge, but found the columns {listed(table.columns)}. If each "
-            f"column is an edge, pass edges.T. {_FORM}"
+            f"Expected one row per edge, but found the columns {listed(table.columns)}. {_FORM} "
+            f"{_RENAME} If each column is an edge, pass edges.T."
         )
-    places = ends + (weight or _unnamed_weight(table, others))
-    return table.iloc[:, places].set_axis(_COLUMNS[: len(places)], axis="columns")
-
-
-def _unnamed_weight(table: pd.DataFrame, others: list[int]) -> list[int]:
-    """Which of the other columns holds the weights, if any, where none is named weight."""
-    if not any(isinstance(name, str) for name in table.columns):
-        return others
-    numeric = [at for at in others if _holds_numbers(table.iloc[:, at])]
-    if numeric == [2] and table.shape[1] == 3:
-        warn(f"The third column, {table.columns[2]!r}, is read as the weights. {_RENAME}")
-        return numeric
-    if numeric:
-        unused = listed(table.columns[numeric])
-        warn(f"Every edge gets the weight 1, and these columns are not used: {unused}. {_RENAME}")
-    return []
+    return table.iloc[:, ends + weight].set_axis(_COLUMNS[: 2 + len(weight)], axis="columns")
 
 
 def _holds_numbers(column: pd.Series) -> bool:

@@ -81,8 +81,8 @@ def test_a_guess_at_the_weights_is_told():
     with pytest.warns(UserWarning, match="'year', is read as the weights"):
         assert Graph.from_edges(table).degrees.tolist() == pytest.approx(WEIGHED)
     for edges in (table.assign(size=2), table.iloc[:, ::-1]):
-        with pytest.warns(UserWarning, match="weight 1.*not used: 'year'"):
-            assert Graph.from_edges(edges).degrees.tolist() == UNWEIGHED
+        with pytest.raises(ValueError, match="'year'.*name it weight"):
+            Graph.from_edges(edges)
 
 
 @pytest.mark.parametrize("read", [Graph.from_weights, Graph.from_edges])
