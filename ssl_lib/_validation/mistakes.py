@@ -6,7 +6,6 @@ check must not warn on ordinary data.
 
 import re
 import unicodedata
-from datetime import date, time, timedelta
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -152,13 +151,9 @@ def disagree(groups: Array, codes: Array) -> Array:
 
 # Columns of features
 
-_REMEDIES = {
-    "text": "Encode categories with pandas.get_dummies, and free text with TfidfVectorizer. Move "
-    "identifiers to the index, and correct any words among numbers. If X is a list of edges, "
-    "use Graph.from_edges.",
-    "dates or times": "Convert them to numbers, such as days since the first, and scale them.",
-    "a vector in each cell": "Give each entry its own column, with np.stack(column).",
-}
+
+class NotNumbersError(ValueError, TypeError):
+    """A column holds other things than numbers. scikit-learn's users may expect either type."""
 
 
 def named(places: Any, columns: pd.Index | None) -> str:
@@ -173,26 +168,17 @@ def check_numbers(X: Any) -> None:
     if not is_array and not isinstance(X, pd.DataFrame | pd.Series):
         return
     table = pd.DataFrame(X)
-    found: dict[str, list[Any]] = {}
     for at in np.flatnonzero([dtype.kind not in "biufc" for dtype in table.dtypes]):
-        if kind := next(filter(None, map(_kind, table.iloc[:, at])), None):
-            found.setdefault(kind, []).append(at)
-    faults = [f"X has {k} in {named(found[k], table.columns)}. {_REMEDIES[k]}" for k in found]
-    if faults:
-        raise ValueError(" ".join(faults))
-
-
-def _kind(value: Any) -> str | None:
-    if isinstance(value, date | time | timedelta | np.datetime64 | np.timedelta64 | pd.Period):
-        return "dates or times"
-    if isinstance(value, list | tuple | np.ndarray):
-        return "a vector in each cell"
-    if isinstance(value, str | bytes):
         try:
-            float(value)
-        except ValueError:
-            return "text"
-    return None
+            # NumPy's dates would become numbers, but those of pandas are refused.
+            table.iloc[:, at].dropna().infer_objects().astype(object).astype(np.float64)
+        except (TypeError, ValueError) as error:
+            raise NotNumbersError(
+                f"X has text, dates or vectors in {named([at], table.columns)} ({error}). Encode "
+                "categories with pandas.get_dummies, free text with TfidfVectorizer, dates as "
+                "scaled numbers, and vectors with np.stack(column). Move identifiers to the index, "
+                "and correct any words among numbers. For a list of edges, use Graph.from_edges."
+            ) from None
 
 
 def warn_of_row_numbers(X: Any, columns: pd.Index | None) -> None:

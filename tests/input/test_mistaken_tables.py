@@ -118,12 +118,12 @@ LIBRARIES = [lambda table: table, pl.from_pandas, pa.Table.from_pandas]
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        (["north", "south"] * 89, "text in the column 'extra'.*get_dummies"),
-        (pd.Categorical(["north", "south"] * 89), "text in the column 'extra'"),
-        (["1.5"] * 177 + ["n/a"], "text in the column 'extra'"),
-        (pd.date_range("2020", periods=178), "dates or times in the column 'extra'"),
-        (pd.to_timedelta(np.arange(178), "D"), "dates or times in the column 'extra'"),
-        (list(np.ones((178, 3))), "vector in each cell in the column 'extra'.*np.stack"),
+        (["north", "south"] * 89, "text.* in the column 'extra'.*get_dummies"),
+        (pd.Categorical(["north", "south"] * 89), "text.* in the column 'extra'"),
+        (["1.5"] * 177 + ["n/a"], "text.* in the column 'extra'.*'n/a'"),
+        (pd.date_range("2020", periods=178), "dates.* in the column 'extra'"),
+        (pd.to_timedelta(np.arange(178), "D"), "dates.* in the column 'extra'"),
+        (list(np.ones((178, 3))), "vectors in the column 'extra'.*np.stack"),
         ([np.nan] + [1.0] * 177, "NaN.* in the column 'extra'"),
     ],
 )
