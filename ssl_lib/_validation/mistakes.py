@@ -32,14 +32,6 @@ _UNKNOWN = (
 )
 
 
-def _warn_of_first(checks: dict[str, Any]) -> bool:
-    """Give the first message whose condition holds, and tell whether there was one."""
-    message = next((message for message, holds in checks.items() if holds), None)
-    if message:
-        warn(message)
-    return bool(message)
-
-
 def _sample(n: int) -> Array:
     return np.arange(n) if n <= _SAMPLE else np.linspace(0, n - 1, _SAMPLE).astype(int)
 
@@ -59,15 +51,15 @@ def check_score_memory(n_rows: int, n_classes: int, copies: int) -> None:
     check_memory(needed, work, remedy)
 
 
-def warn_of_classes(y: Any, classes: Array, codes: Array) -> bool:
-    """Warn of mistakes in y. Return True if one was a wrong mark for unlabelled rows."""
+def warn_of_classes(y: Any, classes: Array, codes: Array) -> None:
+    """Warn of too few or too many classes, of two spellings, and of -1 that is meant as a class."""
     names = classes.tolist()
     n_unlabelled, *sizes = np.bincount(codes + 1)
     is_text = isinstance(names[0], str)
     if len(names) == 1:
         remedy = _RENAME if n_unlabelled and not is_text else "Label a row of each class."
         warn(f"y has only one class, {names[0]!r}, so every row will get it. {remedy}")
-        return False
+        return
     if len(names) > max(_MANY, len(codes) / 2):
         warn(f"y has {len(names):,} classes in {len(codes):,} rows. Are they identifiers?")
     alike = is_text and pd.Index(map(spelling_key, names)).duplicated(keep=False)
@@ -80,24 +72,10 @@ def warn_of_classes(y: Any, classes: Array, codes: Array) -> bool:
     y = column(y)
     missing = pd.isna(y)
     n_minus = np.count_nonzero(y[~missing] == UNLABELLED)
-    largest = names[np.argmax(sizes)]
-    checks = {
-        f"y has a few rows of -1, and many missing values. {_RENAME}": (
-            0 < n_minus <= 2 * max(sizes) and missing.sum() > 5 * (n_minus + sum(sizes))
-        ),
-        f"y is mostly 0, which is a class, with a few rows of -1 and +1. {_RENAME}": (
-            names == [0, 1] and sizes[0] > 10 * (n_minus + sizes[1]) and sizes[1] < 3 * n_minus
-        ),
-        f"One class is {names[-1]}, which is what -1 becomes in an unsigned integer type. Use a "
-        "signed type.": (
-            names[-1] in WRAPPED and names[-2] != names[-1] - 1 and sizes[-1] > n_unlabelled
-        ),
-        f"The largest class is the text {largest!r}. If it marks unlabelled rows, use None.": (
-            str(largest).strip().casefold() in map(str.casefold, MISSING_WORDS)
-            and max(sizes) > n_unlabelled
-        ),
-    }
-    return _warn_of_first(checks)
+    if 0 < n_minus <= 2 * max(sizes) and missing.sum() > 5 * (n_minus + sum(sizes)):
+        warn(f"y has a few rows of -1, and many missing values. {_RENAME}")
+    elif names == [0, 1] and sizes[0] > 10 * (n_minus + sizes[1]) and sizes[1] < 3 * n_minus:
+        warn(f"y is mostly 0, which is a class, with a few rows of -1 and +1. {_RENAME}")
 
 
 def spelling_key(name: str) -> str:
@@ -110,22 +88,25 @@ def spelling_key(name: str) -> str:
 
 
 def warn_of_a_mark(classes: Array, y: Array, graph: Any) -> None:
-    """Warn if one class has nearly all the labels, and surrounds the other labelled nodes.
-
-    Such a "class" probably marks the unlabelled rows. A real class that is merely large leaves the
-    other classes a region of their own.
-    """
-    sizes = np.bincount(y + 1)[1:]
-    code = sizes.argmax()
-    # A third of all rows leaves room for a fold that is held out.
-    if len(sizes) < 2 or sizes[code] < max(_MANY, 0.8 * sizes.sum(), len(y) / 3):
+    """Warn if one class probably marks the unlabelled rows, by its name or by its extent."""
+    names = classes.tolist()
+    n_unlabelled, *sizes = np.bincount(y + 1)
+    if len(names) == 1:
         return
-    neighbours = y[graph.weights[np.flatnonzero((y != code) & (y != UNLABELLED))].indices]
-    if 2 * np.sum(neighbours == code) >= np.sum(neighbours != UNLABELLED):
+    is_wrapped = names[-1] in WRAPPED and names[-2] != names[-1] - 1 and sizes[-1] > n_unlabelled
+    code = len(names) - 1 if is_wrapped else np.argmax(sizes)
+    is_word = str(names[code]).strip().casefold() in map(str.casefold, MISSING_WORDS)
+    is_mark = is_wrapped or (is_word and sizes[code] > n_unlabelled)
+    # A mark has nearly all the labels, and surrounds the other labelled nodes. A class that is
+    # merely large leaves them a region. A third of all rows allows for a fold that is held out.
+    if not is_mark and sizes[code] >= max(_MANY, 0.8 * sum(sizes), len(y) / 3):
+        neighbours = y[graph.weights[np.flatnonzero((y != code) & (y != UNLABELLED))].indices]
+        is_mark = 2 * np.sum(neighbours == code) >= np.sum(neighbours != UNLABELLED)
+    if is_mark:
         warn(
-            f"{sizes[code]:,} of {len(y):,} rows have the label {classes.tolist()[code]!r}, "
-            "which counts as a class. If it marks the unlabelled rows, use None or -1 there. "
-            "Wrappers such as VotingClassifier and cross_val_predict turn -1 into a class."
+            f"{sizes[code]:,} of {len(y):,} rows have the label {names[code]!r}, which counts as a "
+            "class. If it marks the unlabelled rows, use None or -1 there. Unsigned integer types, "
+            "and wrappers such as VotingClassifier and cross_val_predict, turn -1 into a class."
         )
 
 
@@ -312,16 +293,16 @@ def warn_unless_distances(D: Any) -> None:
     offsets = (rows.col - sample[rows.row])[known]
     sides = sorted([np.sum(offsets < 0), np.sum(offsets > 0)])
     peaks_at_one = np.allclose(D.diagonal(), 1) and np.allclose(rows.max(axis=1).toarray(), 1)
-    checks = {
-        f"The distances fill only one triangle of the matrix. Pass D + D.T. {_UNKNOWN}": (
-            sides[0] == 0 and sides[1] >= _FEW
-        ),
-        f"Many distances between different points are 0. {_UNKNOWN} If X is an adjacency matrix, "
-        'use affinity="precomputed".': not sparse.issparse(D) and _has_false_zeros(D),
-        'The distances look like similarities. For those, use affinity="precomputed" in place of '
-        'metric="precomputed", or Graph.from_weights.': peaks_at_one or _similarity_trend(D) > 0,
-    }
-    _warn_of_first(checks)
+    if sides[0] == 0 and sides[1] >= _FEW:
+        warn(f"The distances fill only one triangle of the matrix. Pass D + D.T. {_UNKNOWN}")
+    elif not sparse.issparse(D) and _has_false_zeros(D):
+        adjacency = 'If X is an adjacency matrix, use affinity="precomputed".'
+        warn(f"Many distances between different points are 0. {_UNKNOWN} {adjacency}")
+    elif peaks_at_one or _similarity_trend(D) > 0:
+        warn(
+            'The distances look like similarities. For those, use affinity="precomputed" in place '
+            'of metric="precomputed", or Graph.from_weights.'
+        )
 
 
 def _has_false_zeros(D: Array) -> bool:

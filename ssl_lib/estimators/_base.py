@@ -196,7 +196,7 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         y, n = names.rows_of(y, X, self._takes_pairs)
         classes, codes = encode(y, n)
         mistakes.check_score_memory(n, len(classes), self._tables_held)
-        is_mark_known = mistakes.warn_of_classes(y, classes, codes)
+        mistakes.warn_of_classes(y, classes, codes)
         if isinstance(X, Fold):
             X.check_order(y)
             codes = X.spread(codes)
@@ -214,8 +214,7 @@ class GraphLearner(ClassifierMixin, BaseEstimator):
         model.classes_ = classes
         model._given = codes != UNLABELLED
         model.__dict__.update(graph.columns)
-        if not is_mark_known:
-            mistakes.warn_of_a_mark(classes, codes, graph)
+        mistakes.warn_of_a_mark(classes, codes, graph)
         mistakes.warn_of_conflicts(graph.first_equal, codes, graph.names)
         with threads.limited(self.n_jobs):
             model._prepare(graph)

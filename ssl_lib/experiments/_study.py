@@ -53,7 +53,7 @@ class Study:
         self.classes, self.truth = _draws.read_truth(truth, n)
         self.keys = _draws.drawn_keys(self.truth, *draws) if label_sets is None else []
         mistakes.check_score_memory(n, len(self.classes), copies=1)
-        is_mark_known = mistakes.warn_of_classes(truth, self.classes, self.truth)
+        mistakes.warn_of_classes(truth, self.classes, self.truth)
 
         first, *others = ours or [GraphLearner()]
         for name in GRAPH_PARAMETERS if is_table and not self.has_matrix else ():
@@ -62,8 +62,7 @@ class Study:
                     f"The methods share one graph, but differ in {name}. Pass a Graph."
                 )
         self.graph = Graph.from_weights(W) if self.has_matrix else first.build_graph(W)
-        if not is_mark_known:
-            mistakes.warn_of_a_mark(self.classes, self.truth, self.graph)
+        mistakes.warn_of_a_mark(self.classes, self.truth, self.graph)
 
         theirs = [name for name, each in self.methods.items() if not isinstance(each, GraphLearner)]
         features = self.graph.features if theirs else None

@@ -127,12 +127,12 @@ def test_large_integers_stay_exact(make):
     ("y", "message"),
     [
         (2 * TRUTH - 1, r"only one class.*-1 and \+1"),
-        (Y.astype(np.uint8), "255.*unsigned"),
-        (Y.astype(np.uint8).astype(float), "255.*unsigned"),
-        (Y.astype(np.uint64), "unsigned"),
+        (Y.astype(np.uint8), "255.*Unsigned"),
+        (Y.astype(np.uint8).astype(float), "255.*Unsigned"),
+        (Y.astype(np.uint64), "Unsigned"),
         ([-1, 0, 1] + [None] * 97, "few rows of -1, and many missing"),
-        ([-1, 1] * 2 + [0] * 96, "mostly 0"),
-        (np.array(["a", "b", "None"])[Y], "the text 'None'"),
+        ([-1, 1] * 2 + [0] * 96, "mostly 0|the label 0"),
+        (np.array(["a", "b", "None"])[Y], "the label 'None'"),
     ],
 )
 def test_a_mistaken_mark_is_named(y, message):
