@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_list_like, is_numeric_dtype
+from pandas.api.types import is_list_like
 
 from .._types import Array
 from .._validation import listed
@@ -33,30 +33,19 @@ def _positions(given: Any, truth: Array, names: pd.Index, align: Align) -> Array
         raise ValueError("It is one value. Pass a list of node sets, even for a single trial.")
     if isinstance(given, Iterator | Set):
         given = list(given)
-    if _lists_nodes(given, truth, names):
-        mask = _listed(as_index(given), names)
-    else:
+    # Whatever `fit` would take for labels is labels here too.
+    if isinstance(given, Mapping | pd.Series | pd.DataFrame) or len(given) == len(truth):
         mask, labels = split_labels(*align(given))
         if mask.all():
             mask = labels if labels.dtype == bool else mask
         elif (wrong := labels.astype(object) != truth[mask]).any():
-            raise ValueError(
-                f"Its labels differ from truth at the nodes {listed(names[mask][wrong])}. Check "
-                "its order and its classes. If its values are nodes, pass them as a list."
-            )
+            nodes = listed(names[mask][wrong])
+            raise ValueError(f"Its labels differ from truth at {nodes}. Check their order.")
+    else:
+        mask = _listed(as_index(given), names)
     if mask.all() or not mask.any():
         raise ValueError("It labels every node, or no node. In a y, mark the others with -1.")
     return np.flatnonzero(mask)
-
-
-def _lists_nodes(given: Any, truth: Array, names: pd.Index) -> bool:
-    """Whether the values are nodes. Whatever `fit` would take for labels is labels here too."""
-    if isinstance(given, Mapping | pd.DataFrame) or len(given) == len(truth):
-        return False
-    if not isinstance(given, pd.Series):
-        return True
-    holds_names = not is_numeric_dtype(given.infer_objects()) and given.isin(names).all()
-    return (is_default(given.index) or holds_names) and not given.isin(truth).all()
 
 
 def _listed(nodes: pd.Index, names: pd.Index) -> Array:

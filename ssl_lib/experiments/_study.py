@@ -82,7 +82,8 @@ class Study:
             try:
                 split = _label_sets.read(given, self.classes[self.truth], self.graph.names, align)
             except ValueError as error:
-                raise ValueError(f"label_sets[{trial}] is not valid. {error}") from None
+                hint = "A Series is read as a mask or a y; if it lists nodes, pass its tolist()."
+                raise ValueError(f"label_sets[{trial}] is not valid. {error} {hint}") from None
             self.splits[len(split[0]), trial] = split
         self.keys = list(self.splits)
         if not self.keys:

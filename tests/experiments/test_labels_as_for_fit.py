@@ -71,11 +71,13 @@ def test_beside_an_array_a_mask_goes_by_position_as_truth_does():
     assert rows.poisson[0] == pytest.approx(EXPECTED)
 
 
-def test_a_series_that_cannot_be_labels_lists_nodes():
+def test_a_series_of_nodes_is_refused_with_the_remedy():
     table = pd.DataFrame(X, INDEXES["named"])
-    sets = [pd.Series(FEW), pd.Series(table.index).iloc[FEW]]
-    rows = run_trials(table, CODE, POISSON, label_sets=sets)
-    assert rows.poisson.tolist() == pytest.approx([EXPECTED] * 2)
+    for nodes in (pd.Series(FEW), pd.Series(table.index).iloc[FEW]):
+        with pytest.raises(ValueError, match="tolist"):
+            run_trials(table, CODE, POISSON, label_sets=[nodes])
+        rows = run_trials(table, CODE, POISSON, label_sets=[nodes.tolist()])
+        assert rows.poisson[0] == pytest.approx(EXPECTED)
 
 
 @pytest.mark.parametrize(
