@@ -129,10 +129,9 @@ class Study:
                     result = self.score(self.truth[scored], found[scored])
                     outcomes[name] = Outcome(result, _sample(model, found) if self.is_saved else [])
             except Exception as error:
-                place = f"In the method {name!r}, trial {key[1]} with {np.sum(y >= 0)} labels"
-                if type(error) is ValueError:
-                    raise ValueError(f"{place}: {error}") from error
-                error.add_note(f"{place}.")  # any other kind keeps its type
+                error.add_note(
+                    f"In the method {name!r}, trial {key[1]}, {self.columns[0]}={key[0]}"
+                )
                 raise
         return key, outcomes
 
