@@ -120,6 +120,7 @@ class Study:
     def trial(self, key: Key, names: list[str]) -> tuple[Key, dict[str, Outcome]]:
         """Run the methods of these names on the labels of one trial."""
         y, scored = self.labels(key)
+        n_labels = np.sum(y != UNLABELLED)
         outcomes = {}
         for name in names:
             try:
@@ -129,9 +130,7 @@ class Study:
                     result = self.score(self.truth[scored], found[scored])
                     outcomes[name] = Outcome(result, _sample(model, found) if self.is_saved else [])
             except Exception as error:
-                error.add_note(
-                    f"In the method {name!r}, trial {key[1]}, {self.columns[0]}={key[0]}"
-                )
+                error.add_note(f"In the method {name!r}, trial {key[1]} with {n_labels} labels.")
                 raise
         return key, outcomes
 

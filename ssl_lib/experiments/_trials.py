@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -113,7 +113,10 @@ def run_trials(
         with threads.limited(n_jobs):
             study = Study(W, truth, methods, (labels_per_class, trials), label_sets, metric)
         study.is_saved = path is not None
-        run = stack.enter_context(_workers.runner(study, n_jobs, scheduler))
+        if scheduler is None:
+            run = stack.enter_context(_workers.with_joblib(study, n_jobs))
+        else:
+            run = stack.enter_context(_workers.on_cluster(study, scheduler))
         saved = None if path is None else _saved.SavedStudy(Path(path), study, W, run)
         results = saved.results if saved else {name: {} for name in methods}
 
@@ -121,7 +124,7 @@ def run_trials(
         lacking = {key: [name for name in methods if key not in results[name]] for key in keys}
         tasks = [(key, names) for key, names in lacking.items() if names]
         bar = stack.enter_context(progress_bar(len(tasks), progress))
-        for key, outcomes in stack.enter_context(closing(run(tasks))):
+        for key, outcomes in run(tasks):
             for name, outcome in outcomes.items():
                 results[name][key] = outcome.result
             if saved:
