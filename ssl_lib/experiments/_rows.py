@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import zip_longest
 from pathlib import Path
 
 from .._tables import cells, csv_files
@@ -12,87 +13,73 @@ from ._draws import Key
 class RowFile:
     """The file at `path`, whose columns `keys` identify a trial.
 
-    If a spreadsheet program has saved the file, the file keeps that format, and everything that its
-    owner added. A column is found by its exact title.
+    If a spreadsheet program has saved the file, the file keeps that format, and the rows and
+    columns that its owner added. A column is found by its exact title.
     """
 
     def __init__(self, path: Path, keys: Sequence[str]) -> None:
-        self.path = path
         content = path.read_bytes() if path.exists() else b""
         sheet = csv_files.read(content or ",".join(keys).encode(), keys)
         for doubt in sheet.warnings:
             warn(f"{path}, {doubt}")
-        self._form = sheet.form
-        self._lines = sheet.lines
-        self._header = header = sheet.lines[0]
-        self._key_places = [self._place(key) for key in keys]
-
-        self._can_append = False
-        if self._form == csv_files.Form() and self._lines[1:] and not content.endswith(b"\n"):
+        titles, *lines = sheet.lines
+        if len(set(titles)) < len(titles) or not set(keys) <= set(titles):
+            raise ValueError(f"its columns need distinct titles, including {' and '.join(keys)}")
+        if lines and sheet.form == csv_files.Form() and not content.endswith(b"\n"):
             raise ValueError("its last line has no line end, and may be cut off. Delete that line")
 
-        for line in self._lines:
-            line += [""] * (len(header) - len(line))
-        texts = [line[place] for line in self._lines[1:] for place in self._key_places]
-        counts = self._numbers(texts, "count")
-        self._trials = []  # each with its line's number, its key and its line
-        for number, line in zip(sheet.numbers[1:], self._lines[1:], strict=False):
-            if self._form.separator == "," and "".join(line[len(header) :][:1]).strip().isdigit():
-                raise ValueError(f"line {number} has more numbers than there are columns")
-            labels, trial = (counts.get(line[place], math.nan) for place in self._key_places)
-            if labels.is_integer() and trial.is_integer():  # else it is a note or a mean
-                self._trials.append((number, (int(labels), int(trial)), line))
-        self._line_of = {key: line for _, key, line in self._trials}
+        self.path = path
+        self._keys = keys
+        self._form = sheet.form
+        self._can_append = False
+        self._header = {title: title for title in titles}
+        self._rows = [dict(zip_longest(titles, line, fillvalue="")) for line in lines]
+        self._trials: dict[Key, dict[str, str]] = {}  # the rows that are not notes or means
+        counts = self._numbers([row[key] for row in self._rows for key in keys], "count")
+        for number, line, row in zip(sheet.numbers[1:], lines, self._rows, strict=True):
+            if len(line) > len(titles):
+                raise ValueError(f"line {number} has more cells than there are column titles")
+            labels, trial = (counts.get(row[key], math.nan) for key in keys)
+            is_trial = labels.is_integer() and trial.is_integer()
+            if is_trial and self._trials.setdefault((int(labels), int(trial)), row) is not row:
+                raise ValueError(f"line {number} repeats a trial")
 
     def column(self, method: str, in_percent: bool = True) -> dict[Key, float]:
         """The method's results by trial. If the file lacks its column, that is added."""
         title = cells.no_formula(method)
-        if title not in self._header:
-            self._add_column(title)
-        place = self._place(title)
-        texts = [line[place] for *_, line in self._trials]
-        numbers = self._numbers(texts, "percentage" if in_percent else "any")
-        results: dict[Key, float] = {}
-        for (number, key, _), text in zip(self._trials, texts, strict=True):
-            if cells.is_missing(text) or math.isinf(result := numbers.get(text, math.nan)):
+        if title.encode(self._form.encoding, "replace").decode(self._form.encoding) != title:
+            raise ValueError(f"it must be saved as UTF-8 to hold the name {title!r}")
+        self._header[title] = title
+        for row in self._rows:
+            row.setdefault(title, "")
+        texts = {key: row[title] for key, row in self._trials.items()}
+        numbers = self._numbers(texts.values(), "percentage" if in_percent else "any")
+        results = {}
+        for key, text in texts.items():
+            if cells.is_missing(text):
                 continue
-            if math.isnan(result) or (in_percent and not 0 <= result <= 100):
-                raise ValueError(f"line {number} has a result that is not possible, {text!r}")
-            if results.setdefault(key, result) != result:
-                raise ValueError(f"line {number} repeats a trial, with other results")
+            results[key] = numbers.get(text, math.nan)
+            if not math.isfinite(results[key]) or (in_percent and not 0 <= results[key] <= 100):
+                raise ValueError(f"the trial {key} has the impossible result {text!r} for {title}")
         return results
 
     def add(self, key: Key, results: Mapping[str, float]) -> None:
         """Save one trial's results, of methods whose `column` has been asked for."""
-        is_new = key not in self._line_of
-        line = self._line_of.setdefault(key, [""] * len(self._header))
+        is_new = key not in self._trials
+        row = self._trials.setdefault(key, dict.fromkeys(self._header, ""))
         if is_new:
-            self._lines.append(line)
-            for place, number in zip(self._key_places, key, strict=True):
-                line[place] = str(number)
+            row.update(zip(self._keys, map(str, key), strict=True))
+            self._rows.append(row)
         for method, result in results.items():
-            place = self._place(cells.no_formula(method))
-            line[place] = str(result).replace(".", self._form.decimal)
+            row[cells.no_formula(method)] = str(result).replace(".", self._form.decimal)
         if is_new and self._can_append and self.path.exists():
             with self.path.open("ab") as file:
-                file.write(self._form.encode([line]))
+                file.write(self._form.encode([list(row.values())]))
         else:
-            replace(self.path, self._form.encode(self._lines, whole=True))
+            lines = [list(each.values()) for each in (self._header, *self._rows)]
+            replace(self.path, self._form.encode(lines, whole=True))
             # Only in our own form does a missing line end reveal a write that was cut off.
             self._can_append = self._form == csv_files.Form()
-
-    def _place(self, title: str) -> int:
-        if self._header.count(title) != 1:
-            raise ValueError(f"its column {title!r} is repeated or renamed")
-        return self._header.index(title)
-
-    def _add_column(self, title: str) -> None:
-        if title.encode(self._form.encoding, "replace").decode(self._form.encoding) != title:
-            raise ValueError(f"it must be saved as UTF-8 to hold the name {title!r}")
-        width = max(map(len, self._lines))  # a note may stand beyond the header's end
-        for line in self._lines:
-            line += [""] * (width + 1 - len(line))
-        self._header[width] = title
 
     def _numbers(self, texts: Iterable[str], kind: cells.Kind) -> dict[str, float]:
         numbers = cells.read_numbers(dict.fromkeys(texts), self._form.separator, kind=kind)

@@ -82,7 +82,7 @@ def test_a_renamed_method_is_run_again_and_a_renamed_key_is_refused(study):
     saved = pd.read_csv(study.path)
     assert saved["first"].equals(saved["First"])
     saved.rename(columns={"trial": "Trial"}).to_csv(study.path, index=False)
-    with pytest.raises(ValueError, match="'trial' is repeated or renamed"):
+    with pytest.raises(ValueError, match="distinct titles, including .* trial"):
         study(2)
 
 
@@ -114,7 +114,7 @@ def test_excels_first_line_a_line_of_means_and_no_last_line_end(study):
     ]
 
 
-@pytest.mark.parametrize("blank", ["", "nan", "#N/A", "inf"])
+@pytest.mark.parametrize("blank", ["", "nan", "#N/A"])
 def test_a_missing_result_is_computed_again_in_its_line(study, blank):
     expected = study(3)
     whole = pd.read_csv(study.path).assign(note=list("abc"))
@@ -129,7 +129,7 @@ def test_a_missing_result_is_computed_again_in_its_line(study, blank):
 def test_a_damaged_file_is_refused_and_kept(study, line):
     study(1)
     study.path.write_bytes(before := study.path.read_bytes() + line.encode() + b"\n")
-    with pytest.raises(ValueError, match="cannot be used: line 3"):
+    with pytest.raises(ValueError, match=r"cannot be used: (line 3|the trial \(1, 7\))"):
         study(2)
     assert study.path.read_bytes() == before
 
@@ -151,24 +151,22 @@ def test_an_ambiguous_number_is_named(results):
 
 
 @pytest.mark.parametrize(
-    ("text", "metric", "message"),
+    ("text", "message"),
     [
-        (HEADER + '1;0;50;"odd\n1;1;60\n', None, "line 2 opens a quote"),
-        (f'A title\n{HEADER}1;0;50;"two\nlines"\n1;1;high\n', None, "line 5 .* not possible"),
-        (HEADER + "1;0;50%\n", None, "line 2 .* not possible, '50%'"),
-        (
-            "labels_per_class;trial;first;first\n",
-            None,
-            "column 'first' is repeated",
-        ),
+        (HEADER + '1;0;"50\n1;1;60\n', "line 2 opens a quote"),
+        (f'A title\n{HEADER}"two\nlines"\n1;1;50;a note\n', "line 5 has more cells"),
+        (HEADER + "1;0;50%\n", r"trial \(1, 0\) has the impossible result '50%' for first"),
+        (HEADER + "1;0;inf\n", "impossible result 'inf'"),
+        (HEADER + "1;0;50\n1;0;50\n", "line 3 repeats a trial"),
+        ("labels_per_class;trial;first;first\n", "distinct titles"),
     ],
 )
-def test_a_fault_is_named_by_its_line_in_the_file(results, text, metric, message):
+def test_a_fault_is_named_by_its_place_in_the_file(results, text, message):
     with pytest.raises(ValueError, match=message):
-        results(text, 1, metric=metric)
+        results(text, 1)
 
 
 def test_a_comments_mark_and_a_notes_spaces_are_kept(results, study):
-    text = f"# {HEADER}1;0;; a note\n"
+    text = "# labels_per_class;trial;first;note\n1;0;; a note\n"
     (result,) = results(text, 1)
     assert study.path.read_text("utf-8") == text.replace(";;", f";{result};")
