@@ -81,8 +81,7 @@ class SavedStudy:
     def add(self, key: Key, outcomes: dict[str, Outcome]) -> None:
         """Save a trial. The settings go first, so that no result is ever without them."""
         for name, outcome in outcomes.items():
-            sample = {"trial": key, "result": outcome.result, "scores": outcome.sample}
-            self._settings.setdefault(f"sample {name}", sample)
+            self._settings.setdefault(f"sample {name}", {"trial": key, **outcome._asdict()})
         content = json.dumps({"format": FORMAT, "settings": self._settings}, indent=1) + "\n"
         if not self._json.exists() or self._json.read_text("utf-8") != content:
             replace(self._json, content.encode())

@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
     """What one method gave in one trial."""
 
     result: float
-    sample: list[float]  # a summary of its scores, if the study is saved
+    scores: list[float]  # only a sample of them, and only if the study is saved
 
 
 class Study:
