@@ -10,15 +10,18 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 from scipy.special import expit, softmax
 
 from .._numerics.decision import margins
 from .._numerics.linear import Equation, IllConditionedError
+from .._numerics.threads import check_stop
+from .._numerics.weights import at_ends, with_weights
 from .._types import Array, Weights
 from ..calculus import average
-from ._colours import COLOURS, coloured, nearest_classes
 
 STEPS = 10  # of the walk that decides which nodes are nearby
+COLOURS = 20  # up to this many classes have a column each
 
 _ROUNDING = 1e-9  # a relative difference below this is noise, and must not be scaled up
 _LEAST_TRUST = 1e-9  # so that the label still has the largest probability
@@ -77,16 +80,42 @@ def distributions(W: Weights, y: Array, u: Array, labels: Array, boundary: Any =
 def with_shared_columns(W: Weights, y: Array, u: Weights, labels: Array) -> tuple[Array, Array]:
     """`distributions` for a segregated, sparse u with over ``COLOURS`` classes.
 
-    Classes that hardly touch share a column. The second result tells which class each entry of the
-    first stands for: of those that share its column, the nearest to the node.
+    Only the classes near a node compete for it, so distant classes can share a column, as the
+    countries of a map share a colour. The second result tells which class each entry of the first
+    stands for: of those with its colour, the class that is the fewest edges away.
     """
-    colour = coloured(W, labels, u.shape[1])
+    colour = _coloured(W, labels, u.shape[1])
     merged = sparse.csr_array((u.data, colour[u.indices], u.indptr), shape=(len(y), COLOURS))
     # A class that has grown large is less certain. If each class has its own column, the
     # standardisation of the scores takes care of that.
     boundary = 1 / np.bincount(labels)[labels, None]
     P = distributions(W, y, merged.toarray(), colour[labels], boundary)
-    return P, nearest_classes(W, labels, colour)
+
+    edges = with_weights(W, np.ones(W.nnz))
+    nearest = np.empty(P.shape, np.int32)
+    for shade in range(COLOURS):
+        check_stop()
+        members = np.flatnonzero(colour[labels] == shade)
+        *_, source = dijkstra(edges, indices=members, min_only=True, return_predecessors=True)
+        # If no class of this colour can be reached, take the first.
+        nearest[:, shade] = np.where(source < 0, np.argmax(colour == shade), labels[source.clip(0)])
+    return P, nearest
+
+
+def _coloured(W: Weights, labels: Array, k: int) -> Array:
+    """A colour for each of k classes. Each class in turn takes the colour it touches least."""
+    tails, heads = at_ends(W, labels.astype(np.int32))
+    cut = tails != heads
+    # Edges are counted and not weighed, so that rounding chooses no colour.
+    borders = sparse.csr_array((np.ones(cut.sum()), (tails[cut], heads[cut])), shape=(k, k))
+    colour = np.full(k, COLOURS)  # which stands for none yet
+    uses = np.zeros(COLOURS)
+    for i in np.argsort(-borders.sum(axis=1), kind="stable"):
+        row = slice(borders.indptr[i], borders.indptr[i + 1])
+        touched = np.bincount(colour[borders.indices[row]], borders.data[row], COLOURS + 1)
+        colour[i] = np.lexsort((uses, touched[:COLOURS]))[0]
+        uses[colour[i]] += 1
+    return colour
 
 
 def _standardised(u: Array) -> Array:

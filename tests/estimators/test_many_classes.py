@@ -10,7 +10,7 @@ from sklearn.metrics import roc_auc_score
 
 from ssl_lib import GradientProjectionLearning, Graph, SegregationLearning, segregation
 from ssl_lib._numerics import memory
-from ssl_lib.extensions import _colours, confidence
+from ssl_lib.extensions import confidence
 
 
 def blobs(side, size, spread=0.3):
@@ -112,7 +112,7 @@ def test_shared_columns_rank_as_well_as_a_column_for_each_class(fitted):
 def test_classes_that_touch_get_different_colours(fitted):
     model, *_ = fitted
     labels = model.transduction_
-    colour = _colours.coloured(model.graph_.weights, labels, 100)
+    colour = confidence._coloured(model.graph_.weights, labels, 100)
     tail, head = labels[np.array(model.graph_.weights.nonzero())]
     assert (colour[tail] != colour[head])[tail != head].all()
     assert set(colour) == set(range(confidence.COLOURS))
