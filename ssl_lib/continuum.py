@@ -171,17 +171,11 @@ def front_slopes(u: Array) -> Array:
     .. math:: \operatorname{grad} u_i = -\operatorname{grad} u_j.
     """
     m = round(np.sqrt(len(u)))
-    middle = slice(m // 4, m - m // 4)
-    species = u.argmax(axis=1).reshape(m, m)[middle, middle]
-    density = u.max(axis=1).reshape(m, m)[middle, middle]
-    # All groups of four consecutive nodes. A crossing has two of them on each side.
-    far_left = np.s_[:, :-3]
-    left = np.s_[:, 1:-2]
-    right = np.s_[:, 2:-1]
-    far_right = np.s_[:, 3:]
-    crossing = species[left] != species[right]
-    crossing &= (species[far_left] == species[left]) & (species[right] == species[far_right])
-    crossing &= (density[left] > 0) & (density[right] > 0)
-    left_rise = density[left] - density[far_left]
-    right_rise = density[far_right] - density[right]
-    return np.column_stack([left_rise[crossing], right_rise[crossing]]) * (m - 1)
+    middle = np.arange(m // 4, m - m // 4)
+    # All runs of four nodes along a row. A crossing has two of them on each side.
+    runs = np.add.outer(m * middle, middle[:-3]).reshape(-1, 1) + np.arange(4)
+    species = u.argmax(axis=1)[runs]
+    density = u.max(axis=1)[runs]
+    changes = np.diff(species) != 0
+    crossing = (changes == [False, True, False]).all(axis=1) & (density[:, 1:3] > 0).all(axis=1)
+    return np.diff(density[crossing])[:, [0, 2]] * (m - 1)
