@@ -7,6 +7,7 @@ the sums Wu = d Au, and divides by d at the end.
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import partial
 from itertools import count
 
@@ -24,11 +25,13 @@ COST_A_PRODUCT = 3e-6  # for each entry of W and each class
 
 # Over-relaxation. Its factor only ever rises, and is estimated less often once it has had time to.
 FIRST_FACTOR = 1.5
-EARLY_ESTIMATES = (10, 20, 30, 40, 50)  # after this many sweeps
+EARLY = 50  # sweeps
+EARLY_INTERVAL = 10  # sweeps between two estimates
 LATE_INTERVAL = 25
 LEAST_GAP = 1e-10  # of 1 - μ², which keeps the factor below 2
 
 
+@dataclass(eq=False)
 class Sweeps:
     """One of the two rules, on one graph with its labels.
 
@@ -46,27 +49,20 @@ class Sweeps:
         One sweep of the same rule on a dense u. A small job uses it, and compiles nothing.
     """
 
-    def __init__(
-        self,
-        W: Weights,
-        y: Array,
-        *,
-        compete: bool,
-        damping: float = 1.0,
-        formula: Callable[[Array], Array] | None = None,
-    ) -> None:
-        self.W = W
-        self.y = y
-        self.compete = compete
-        self.damping = damping
-        self.k = int(y.max()) + 1
-        has_edge = np.diff(W.indptr) > 0  # a node without an edge has no average, and stays at 0
-        self.free = np.flatnonzero((y < 0) & has_edge).astype(np.uint32)
-        if formula and is_worth_compiling(FIXED_COST + COST_A_PRODUCT * W.nnz * self.k):
-            formula = None
-        self.formula = formula
-        self.graph = rows(W)
-        self.d = degrees(W) / damping
+    W: Weights
+    y: Array
+    compete: bool
+    damping: float = 1.0
+    formula: Callable[[Array], Array] | None = None
+
+    def __post_init__(self) -> None:
+        self.k = int(self.y.max()) + 1
+        self.graph = rows(self.W)
+        self.d = degrees(self.W) / self.damping
+        # A node without an edge has no average, and stays at 0.
+        self.free = np.flatnonzero((self.y < 0) & (self.d > 0)).astype(np.uint32)
+        if self.formula and is_worth_compiling(FIXED_COST + COST_A_PRODUCT * self.W.nnz * self.k):
+            self.formula = None
 
     def start(self) -> Solution:
         """φ on the labels, and 0 elsewhere."""
@@ -125,8 +121,7 @@ class Sweeps:
                 sweep = partial(_sweep, self.graph, self.d, self.compete, u, u, factor)
                 move = max(*both_halves(pool, sweep, halves, self.W.nnz), sweep(between))
                 yield Solution(u, start.n_iter + done, move)
-                is_late = done > EARLY_ESTIMATES[-1]
-                if done in EARLY_ESTIMATES or (is_late and done % LATE_INTERVAL == 0):
+                if done % (EARLY_INTERVAL if done <= EARLY else LATE_INTERVAL) == 0:
                     progress = u._replace(score=u.score - earlier_score)
                     rate = _rayleigh_quotient(self.graph, self.d, progress, self.free)
                     factor = max(factor, _young_factor(rate))
