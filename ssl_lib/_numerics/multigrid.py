@@ -130,8 +130,7 @@ class Multigrid:
             self._iterate(work, depth + 1, 0, COARSE_STEPS)
             relaxation.correct_and_smooth(level, r, z, coarse_u)
             if self.clusters and depth == 0:
-                (sums,) = blocks(1, len(self.clusters[1]), r.shape[1])
-                clusters.add_steps(self.clusters, r, z, sums)
+                clusters.add_steps(self.clusters, r, z)
             relaxation.conjugate_step(level, z, p, q, u, r)
             if tol:
                 error = _max_norm(z) / (_max_norm(u) or 1.0)

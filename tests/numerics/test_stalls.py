@@ -75,7 +75,7 @@ def test_nested_clusters_each_take_a_jacobi_step():
     found = clusters.find(W, np.array([1, 0, 0, 0, 0, 1], bool), W.sum(axis=1))
     r, z = blocks(2, 6, 4)
     r[:] = np.random.default_rng(0).normal(size=(6, 4))
-    clusters.add_steps(found, r, z, blocks(1, len(found[1]), 4)[0])
+    clusters.add_steps(found, r, z)
     expected = np.zeros((6, 4))
     for members, cut in (([1, 2], 1001), ([1, 2, 3], 2)):
         expected[members] += r[members].sum(axis=0) / cut
