@@ -139,7 +139,9 @@ def searches() -> Iterator[Row]:
         matches = brute.result[:, :, None] == index[:, None, :]
         return 100 * float(matches.any(axis=2).mean())
 
-    yield _row(name, "ssl_lib", once(lambda: knn_graph(X)), found(exact_search(X)(X, 11)[1]))
+    yield _row(
+        name, "ssl_lib", once(lambda: knn_graph(X)), found(exact_search(X).nearest(X, 11)[1])
+    )
     yield _row(name, "scikit-learn, brute force", brute, 100)
     rough = once(lambda: graphlearning.weightmatrix.knnsearch(floats, 11, method="annoy")[0])
     yield _row(name, "GraphLearning, approximate", rough, found(rough.result))

@@ -115,7 +115,8 @@ class Graph:
         else:
             index = X.index.copy(deep=True) if isinstance(X, pd.DataFrame) else None
             settings |= {"cosine": metric == "cosine", "search": search}
-            points = read_features(X, copy=True, affinity=affinity, **settings)
+            points = read_features(X, affinity=affinity, **settings)
+            points.X = threads.stoppable(points.X.copy, points.X.size)  # the caller may change X
         with threads.limited(n_jobs):
             graph = cls.of_points(points, index)
         if metric == "precomputed":

@@ -10,7 +10,6 @@ of threads, and its pool of threads can end a forked child.
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
 from importlib.util import find_spec
 from math import ceil
 from threading import Event
@@ -67,52 +66,48 @@ class ApproximateSearch(PrunedSearch):
 
         progress.begin("Indexing the rows")
         super().__init__(X)
-        sketches = self.points[:, :-2] / np.float32(-2)  # in `order`
+        sketches = self.points[:, :-2]  # in `order`
         self.index = faiss.IndexHNSWSQ(sketches.shape[1], faiss.ScalarQuantizer.QT_fp16, LINKS)
         self.index.hnsw.efConstruction = BUILD_EFFORT
         with _on_threads(threads.allowed()):
             self.index.add(sketches)  # in one call: added in parts, far fewer neighbours are found
-        del sketches
         self.recall = self._choose_effort()
-        del self.points  # only the exact search needs them, and they are large
 
     def _choose_effort(self) -> float:
         """Set the smallest `effort` that is sufficient, and return its recall on a sample."""
         sample = np.arange(0, len(self.X), ceil(len(self.X) / SAMPLE))
         Q = self.X[sample]
         count = min(SAMPLE_NEIGHBOURS + 1, len(self.X))  # each row finds itself
-        exact, _ = super()._nearest(Q, count)
+        exact, _ = super().nearest(Q, count)
         recall = -np.inf
         for effort in EFFORTS:
             self.effort = effort
             # By distance, so that one member of a tie is as good as another.
-            is_right = self._nearest(Q, count, sample)[0][:, 1:] <= exact[:, -1:] * (1 + 1e-9)
+            is_right = self.nearest(Q, count, sample)[0][:, 1:] <= exact[:, -1:] * (1 + 1e-9)
             before = recall
             recall = float(is_right.mean()) if is_right.size else 1.0
             if recall >= ENOUGH or recall < before + LEAST_GAIN:
                 break
         return recall
 
-    def _nearest(self, Q: Array, count: int, selves: Any = None) -> tuple[Array, Array]:
+    def nearest(self, Q: Array, count: int, selves: Any = None) -> tuple[Array, Array]:
         import faiss
 
         width = ceil(self.effort * count)
         with _on_threads(1):  # the batches themselves are side by side
             if selves is None:
                 settings = faiss.SearchParametersHNSW(efSearch=NEW_ROW_EFFORT * width)
-                _, places = self.index.search(self._sketch(Q)[0], width, params=settings)
+                _, places = self.index.search(self._sketch(Q)[:, :-2], width, params=settings)
             else:
                 places = np.column_stack([self.place[selves], self._around(selves, width)])
         points = np.sort(np.where(places < 0, -1, self.order[places]), axis=1)
-        distance, points = least(measure(Q, self.X, points), points, count)
+        squares = measure(Q, self.X, points)
+        squares[np.diff(points, prepend=-1) == 0] = np.inf  # a point that is missing, or repeated
+        distance, points = least(squares, points, count)
         short = np.isinf(distance[:, -1])  # the search was caught in too small a part
         if short.any():
-            distance[short], points[short] = self._exact._nearest(Q[short], count)
+            distance[short], points[short] = super().nearest(Q[short], count)
         return distance, points
-
-    @cached_property
-    def _exact(self) -> PrunedSearch:
-        return PrunedSearch(self.X)
 
     def _around(self, rows: Array, width: int) -> Array:
         """Search from each row's own node, which is faster and surer than from HNSW's top.
@@ -139,17 +134,10 @@ class ApproximateSearch(PrunedSearch):
 
 @kernel
 def measure(Q: Array, X: Array, points: Array) -> Array:
-    """The squared distance from each query to each of its `points`, which are rows of X.
-
-    It is infinite for a -1 at the start of the list, and for a point that repeats the one before.
-    """
-    squares = np.full(points.shape, np.inf)
-    for query in range(len(Q)):
-        previous = -1
-        for j in range(points.shape[1]):
-            if points[query, j] != previous:
-                previous = points[query, j]
-                squares[query, j] = squared_distance(Q[query], X[previous])
+    """The squared distance from each query to each of its `points`, which are rows of X."""
+    squares = np.empty(points.shape)
+    for query, j in np.ndindex(points.shape):
+        squares[query, j] = squared_distance(Q[query], X[points[query, j]])
     return squares
 
 

@@ -1,10 +1,6 @@
-"""Three exact searches for the nearest rows of X, which leave ties to the caller.
+"""Exact searches among the rows of X: for the nearest rows, and for all pairs within a distance."""
 
-``search(Q, count, selves)`` gives each query's distances to that many nearest rows, ascending, and
-those rows' numbers. If the queries are the rows `selves` of X, a search may use that.
-``search.order`` lists the rows of X, near ones together if it can.
-"""
-
+from collections.abc import Iterator
 from functools import partial
 from math import ceil
 from typing import Any
@@ -13,15 +9,19 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
+from sklearn.metrics import euclidean_distances
 
+from .. import progress
 from .._numerics import inline, is_worth_compiling, kernel
 from .._numerics.threads import check_stop, parallel_map, stoppable
 from .._types import Array
+from ._neighbors import MOST_TIES, Pairs, Table, scattered, slack
 
 TREE_DIMENSIONS = 10  # above this a k-d tree prunes too little
 BLOCK = 2**18  # entries in the rows that are copied at a time
 RUN = 64  # bounds are first tested a run at a time, which compiles to vector instructions
 BATCH = 2**21  # distances that are held at a time
+ROOM_FOR_TIES = (2, 38, MOST_TIES)  # points beyond the neighbours, in each round of a search
 SMALL_SEARCH = 3e8  # rows² times columns, up to which SciPy may measure every pair
 SCIPY_DIFFERENCE = 1e-9  # the seconds that it needs for one column of one pair
 
@@ -38,27 +38,74 @@ def squared_lengths(X: Any) -> Array:
     return (X * X).sum(axis=1) if sparse.issparse(X) else np.einsum("xi,xi->x", X, X, dtype=float)
 
 
+def all_distances(Q: Any, X: Any) -> Array:
+    measure = euclidean_distances if sparse.issparse(X) else cdist
+    return measure(Q.astype(np.float64, copy=False), X.astype(np.float64, copy=False))
+
+
+def _batches(queries: Array, size: float) -> list[Array]:
+    return [queries[first : first + ceil(size)] for first in range(0, len(queries), ceil(size))]
+
+
+def pairs_within(X: Any, reach: float) -> Iterator[Pairs]:
+    """Each pair of rows that are at most `reach` apart, in one direction."""
+    if reach < np.inf and not sparse.issparse(X) and X.shape[1] <= TREE_DIMENSIONS:
+        for pairs in _batches(KDTree(X).query_pairs(reach, output_type="ndarray"), BATCH):
+            x, y = pairs.T
+            yield x, y, np.linalg.norm(X[x] - X[y], axis=1)
+        return
+    for batch in _batches(np.arange(X.shape[0]), BATCH / max(X.shape[0], 1)):
+        block = all_distances(X[batch], X)
+        x, y = np.nonzero(np.triu(block <= reach, batch[0] + 1))
+        yield batch[x], y, block[x, y]
+
+
 class Search:
-    """Divides the queries among threads, in batches that a subclass answers."""
+    """Finds the nearest rows of X, on several threads.
+
+    A subclass answers one batch of queries, in ``nearest(Q, count, selves)``. That gives each
+    query's distances to that many nearest rows, ascending, and those rows' numbers. If the queries
+    are the rows `selves` of X, it may use that.
+    """
 
     X: Any
-    order: Array
+    order: Array  # of the rows of X, with near ones together if possible
     batch_size: int  # queries
     cost: int  # of a query, in entries of a sparse product
+    nearest: Any
 
-    def __call__(self, Q: Any, count: int, selves: Any = None) -> tuple[Array, Array]:
-        def scan(first: int) -> tuple[Array, Array]:
-            batch = slice(first, first + self.batch_size)
-            queries = Q[batch]
-            check_stop(steps=queries.shape[0])
-            return self._nearest(queries, count, None if selves is None else selves[batch])
+    def tables(self, Q: Any, k: int, rounding: float) -> Iterator[Table]:
+        """The k nearest rows and all their ties, for each row of Q. Q may be X itself.
 
-        found = parallel_map(scan, range(0, Q.shape[0], self.batch_size), Q.shape[0] * self.cost)
-        distance, points = map(np.concatenate, zip(*found, strict=True))
-        return distance, points
+        A query is repeated with more points for as long as its last point is tied.
+        """
 
-    def _nearest(self, Q: Any, count: int, selves: Any = None) -> tuple[Array, Array]:
-        raise NotImplementedError
+        def scan(width: int, batch: Array) -> tuple[Array, Array, Array]:
+            check_stop(steps=len(batch))
+            return batch, *self.nearest(Q[batch], width, batch if Q is self.X else None)
+
+        n = self.X.shape[0]
+        length = np.sqrt(squared_lengths(Q))[:, None]
+        # In this order, one query leaves in the cache what the next needs.
+        pending = self.order if Q is self.X else self.arranged(Q)
+        last = int(k) - 1 + (Q is self.X)  # a row of X also finds itself
+        for width in (last + room for room in ROOM_FOR_TIES):
+            if width > n or not len(pending):
+                break
+            progress.begin("Searching for neighbours", len(pending))
+            again = []
+            batches = _batches(pending, self.batch_size)
+            cost = len(pending) * self.cost
+            for batch, distance, points in parallel_map(partial(scan, width), batches, cost):
+                radius = distance[:, last]
+                is_done = distance[:, -1] - radius > slack(radius, length[batch, 0], rounding)
+                again.append(batch[~is_done])
+                yield batch[is_done], distance[is_done], points[is_done], length[batch[is_done]]
+            pending = np.concatenate(again)
+        for batch in _batches(pending, BATCH / n):  # few points or a huge tie, so measure them all
+            order = scattered(n)
+            distance = all_distances(Q[batch], self.X)[:, order]
+            yield batch, distance, np.broadcast_to(order, distance.shape), length[batch]
 
     def arranged(self, Q: Any) -> Array:
         """An order of the queries in which the search is faster."""
@@ -82,7 +129,7 @@ class TreeSearch(Search):
         self.tree = stoppable(partial(KDTree, X), X.size)
         self.order = self.tree.indices
 
-    def _nearest(self, Q: Array, count: int, selves: Any = None) -> tuple[Array, Array]:
+    def nearest(self, Q: Array, count: int, selves: Any = None) -> tuple[Array, Array]:
         # Not SciPy's own workers: after Ctrl-C they run on in a tree that is freed, and crash.
         return self.tree.query(Q, range(1, count + 1))
 
@@ -100,7 +147,7 @@ class SparseSearch(Search):
         self.cost = X.shape[0]
         self.batch_size = ceil(BATCH / max(X.shape[0], self.USUAL_COUNT * X.nnz / X.shape[0]))
 
-    def _nearest(self, Q: Any, count: int, selves: Any = None) -> tuple[Array, Array]:
+    def nearest(self, Q: Any, count: int, selves: Any = None) -> tuple[Array, Array]:
         Q = sparse.csr_array(Q, dtype=np.float64)
         key = self.half_square - (Q @ self.transpose).toarray()  # grows with the distance
         points = key.argpartition(count - 1, axis=1)[:, :count]
@@ -149,23 +196,18 @@ class PrunedSearch(Search):
             variance, axes = np.linalg.eigh(sample.T @ sample)
             n_minor = np.searchsorted(variance.cumsum(), self.VARIANCE_LEFT_OUT * variance.sum())
             self.axes = axes[:, min(n_minor, len(axes) - 1) :][:, ::-1].copy()  # the widest first
-        sketch, square = self._sketch(X)
+        sketch = self._sketch(X)
         # Tree order puts near points in one block, and the nearest block gives a tight first limit.
-        leading = sketch[:, : self.LEADING]
+        leading = sketch[:, :-2][:, : self.LEADING]
         self.tree = stoppable(partial(KDTree, leading, self.LEAF_SIZE), leading.size)
         self.order = self.tree.indices
         self.place = self.order.argsort()
-        # Times a query's (q, |q|², 1), a point's (-2x, 1, |x|²) gives |q - x|².
-        self.points = np.empty((len(X), sketch.shape[1] + 2), np.float32)
-        for part in row_blocks(sketch, len(X)):
-            self.points[part, :-2] = -2 * sketch[self.order[part]]
-        self.points[:, -2] = 1
-        self.points[:, -1] = square[self.order]
+        self.points = sketch[self.order]
 
-    def _sketch(self, X: Array) -> tuple[Array, Array]:
-        """The sketches, and their squared lengths shrunk by more than float32 can lose."""
+    def _sketch(self, X: Array) -> Array:
+        """Each row's sketch x as (x, |x|², 1), with |x|² shrunk by more than float32 can lose."""
         width = X.shape[1] if self.axes is None else self.axes.shape[1] + 1
-        sketch = np.empty((len(X), width), np.float32)
+        sketch = np.ones((len(X), width + 2), np.float32)
 
         def draw(block: slice) -> None:
             part = X[block] - self.centre
@@ -175,29 +217,31 @@ class PrunedSearch(Search):
                 rest = squared_lengths(part) - squared_lengths(kept)
                 part = np.column_stack([kept, np.sqrt(np.maximum(rest, 0))])
             # Pulling a remote query towards the data only lowers its bounds.
-            sketch[block] = np.clip(part, -self.FURTHEST, self.FURTHEST)
+            sketch[block, :-2] = np.clip(part, -self.FURTHEST, self.FURTHEST)
 
         parallel_map(draw, row_blocks(X, len(X)), X.size // self.SKETCHES_AN_ENTRY)
-        margin = 2 * (sketch.shape[1] + self.SPARE_ROUNDINGS) * np.finfo(np.float32).eps
-        return sketch, np.vecdot(sketch, sketch) * (1 - margin) - self.UNDERFLOW
+        margin = 2 * (width + self.SPARE_ROUNDINGS) * np.finfo(np.float32).eps
+        sketch[:, -2] = np.vecdot(sketch[:, :-2], sketch[:, :-2]) * (1 - margin) - self.UNDERFLOW
+        return sketch
 
     def _homes(self, sketch: Array) -> Array:
         """For each query, the place in `order` of a point near it."""
-        query = partial(self.tree.query, sketch[:, : self.LEADING], eps=self.HOME_ERROR)
+        query = partial(self.tree.query, sketch[:, : self.tree.m], eps=self.HOME_ERROR)
         _, points = stoppable(query, len(sketch) * self.LEADING)
         return self.place[points]
 
     def arranged(self, Q: Array) -> Array:
         if len(Q) <= self.batch_size:
             return super().arranged(Q)
-        return self._homes(self._sketch(Q)[0]).argsort()
+        return self._homes(self._sketch(Q)).argsort()
 
-    def _nearest(self, Q: Array, count: int, selves: Any = None) -> tuple[Array, Array]:
+    def nearest(self, Q: Array, count: int, selves: Any = None) -> tuple[Array, Array]:
         is_small = len(self.X) * self.X.size <= SMALL_SEARCH
         if is_small and not is_worth_compiling(SCIPY_DIFFERENCE * len(Q) * self.X.size):
             return least(cdist(Q, self.X, "sqeuclidean"), np.arange(len(self.X))[None], count)
-        sketch, square = self._sketch(Q)
-        rough = np.column_stack([sketch, square, np.ones_like(square)])
+        sketch = self._sketch(Q)
+        # Times a point's (x, |x|², 1), a query's (-2q, 1, |q|²) gives |q - x|².
+        rough = np.column_stack([-2 * sketch[:, :-2], sketch[:, -1], sketch[:, -2]])
         starts = np.arange(0, len(self.X), self.POINT_BLOCK)
         if len(starts) > 2:  # or else the order of the blocks hardly matters
             home = self._homes(sketch[[len(Q) // 2]])

@@ -12,23 +12,19 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
-from sklearn.metrics import euclidean_distances
 from sklearn.utils.extmath import row_norms
 
-from .. import progress
 from .._numerics.threads import parallel_map
 from .._types import Array, Weights
 from .._validation.matrices import check_distances, check_features, check_weights
 from .._validation.mistakes import Extent, warn_of_zero_queries
-from ._neighbors import MOST_TIES, SUM_ROUNDING, HasNeighbours, Pairs, Table, scattered, slack
-from ._searches import BATCH, TREE_DIMENSIONS, exact_search, row_blocks, squared_lengths
+from ._neighbors import SUM_ROUNDING, HasNeighbours, Pairs, Table, scattered
+from ._searches import all_distances, exact_search, pairs_within, row_blocks, squared_lengths
 
 NO_MATCH = -1
 DOUBLE_ROUNDING = 4 * float(np.finfo(np.float64).eps)  # between two copies of a number
 SINGLE_ROUNDING = 4 * float(np.finfo(np.float32).eps)
 DOT_ROUNDING = 1e-7  # the relative error of a direction, or of a distance from dot products
-ROOM_FOR_TIES = (2, 38, MOST_TIES)  # points beyond the neighbours, in each round of a search
 SAMPLE = 100  # about this many rows estimate a count of pairs, or a typical distance
 MARKS = 3  # numbers that stand for a row of a square matrix
 MARK_ROUNDING = 1e-11  # what summing adds to a mark's error, for each entry
@@ -164,39 +160,19 @@ class Features(HasNeighbours):
         return rows, search
 
     def _tables(self, Q: Any) -> Iterator[Table]:
-        """A query is repeated with more points for as long as its last point is tied."""
         rows, search = self.index
         if search is None:
             return
-        is_own = Q is None
-        Q = search.X if is_own else self._coordinates(Q)
+        if Q is None:
+            Q, names = search.X, rows
+        else:
+            Q = self._coordinates(Q)
+            names = np.flatnonzero(row_norms(Q)) if self.cosine else np.arange(Q.shape[0])
+            Q = Q[names]
         if sparse.issparse(Q) and not sparse.issparse(search.X):
             Q = Q.toarray()
-        names = rows if is_own else np.arange(Q.shape[0])
-        length = np.sqrt(squared_lengths(Q))[:, None]
-        # In the search's own order, one query leaves in the cache what the next needs.
-        pending = search.order if is_own else search.arranged(Q)
-        if self.cosine:
-            pending = pending[length[pending, 0] > 0]
-        last = self.n_neighbors - 1 + is_own  # a row of X also finds itself
-        for width in last + np.array(ROOM_FOR_TIES):
-            if width > len(rows) or not len(pending):
-                break
-            progress.begin("Searching for neighbours", len(pending))
-            again = []
-            for batch in _batches(pending, width):
-                distance, points = search(Q[batch], width, batch if is_own else None)
-                radius = distance[:, last]
-                is_done = distance[:, -1] - radius > slack(radius, length[batch, 0], self.rounding)
-                again.append(batch[~is_done])
-                done = batch[is_done]
-                yield names[done], distance[is_done], rows[points[is_done]], length[done]
-            pending = np.concatenate(again)
-        for batch in _batches(pending, len(rows)):  # few points or a huge tie, so measure them all
-            order = scattered(len(rows))
-            distance = _distances(Q[batch], search.X)[:, order]
-            points = np.broadcast_to(rows[order], distance.shape)
-            yield names[batch], distance, points, length[batch]
+        for batch, distance, points, length in search.tables(Q, self.n_neighbors, self.rounding):
+            yield names[batch], distance, rows[points], length
 
     # All pairs within a distance.
 
@@ -207,21 +183,14 @@ class Features(HasNeighbours):
             return int(n**2)
         X = self._coordinates(self.X).astype(np.float64)
         sample = range(0, n, ceil(n / SAMPLE))
-        return int(n * np.mean([np.sum(_distances(X[[row]], X) <= reach) for row in sample]))
+        return int(n * np.mean([np.sum(all_distances(X[[row]], X) <= reach) for row in sample]))
 
     def within(self, reach: float) -> Iterator[Pairs]:
         """Each pair of points at most `reach` apart, in at least one direction."""
         rows = np.flatnonzero(~np.isnan(self.keys))
         X = self._coordinates(self.X)[rows].astype(np.float64, copy=False)
-        if reach < np.inf and not sparse.issparse(X) and X.shape[1] <= TREE_DIMENSIONS:
-            for pairs in _batches(KDTree(X).query_pairs(reach, output_type="ndarray"), 1):
-                x, y = pairs.T
-                yield rows[x], rows[y], np.linalg.norm(X[x] - X[y], axis=1)
-            return
-        for batch in _batches(np.arange(len(rows)), len(self.keys)):
-            block = _distances(X[batch], X)
-            x, y = np.nonzero(np.triu(block <= reach, batch[0] + 1))
-            yield rows[batch[x]], rows[y], block[x, y]
+        for x, y, distance in pairs_within(X, reach):
+            yield rows[x], rows[y], distance
 
     # New rows.
 
@@ -236,17 +205,6 @@ class Features(HasNeighbours):
     def warn_if_unlike(self, Q: Any, columns: Any) -> None:
         if not self.cosine and not sparse.issparse(Q) and self.extent:
             self.extent.warn_if_out_of_range(Q, columns)
-
-
-def _batches(queries: Array, width: int) -> list[Array]:
-    """The queries, in parts that have about BATCH distances if each query has `width`."""
-    step = ceil(BATCH / width)
-    return [queries[first : first + step] for first in range(0, len(queries), step)]
-
-
-def _distances(Q: Any, X: Any) -> Array:
-    measure = euclidean_distances if sparse.issparse(X) else cdist
-    return measure(Q.astype(np.float64, copy=False), X.astype(np.float64, copy=False))
 
 
 @dataclass(eq=False, kw_only=True)

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._numerics.threads import stoppable
 from .._types import Array, Weights
 from .._validation import POSITIVE, check, check_count, check_memory, listed, warn
 from .._validation.matrices import check_distances, check_features, check_square
@@ -138,14 +137,12 @@ def epsilon_graph(X: Any, radius: float) -> Weights:
     return _epsilon(read_features(X, radius=radius), None)
 
 
-def read_features(X: Any, copy: bool = False, **settings: Any) -> Features:
+def read_features(X: Any, **settings: Any) -> Features:
     """The checked rows of a table. It warns if the table seems to hold something else."""
     checked = check_features(X)
     columns = column_names(X)
     warn_unless_features(checked, columns)
     warn_of_row_numbers(checked, columns)
-    if copy:
-        checked = stoppable(checked.copy, checked.size)
     return Features(checked, rounding_of(X), **settings)
 
 

@@ -138,10 +138,10 @@ def test_a_forked_child_can_search_after_its_parent(monkeypatch):
     assert child.exitcode == 0
 
 
-def test_the_kernel_measures_each_point_once():
-    found = _hnsw.measure(X[:1], X, np.array([[-1, 3, 3, 7]]))[0]
-    squares = np.square(X[[3, 7]].astype(float) - X[0]).sum(axis=1)
-    np.testing.assert_allclose(found, [np.inf, squares[0], np.inf, squares[1]])
+def test_the_kernel_measures_squared_distances():
+    points = np.array([[3, 7], [0, 5]])
+    squares = np.square(X[points].astype(float) - X[:2, None]).sum(axis=2)
+    np.testing.assert_allclose(_hnsw.measure(X[:2], X, points), squares)
 
 
 def test_a_search_that_is_caught_in_a_small_part_is_done_exactly(monkeypatch):

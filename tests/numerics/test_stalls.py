@@ -173,7 +173,7 @@ def test_ctrl_c_leaves_no_thread_in_a_tree_that_is_about_to_be_freed(monkeypatch
         with pytest.raises(KeyboardInterrupt):
             signal.setitimer(signal.ITIMER_REAL, 0.1)
             while True:
-                search(X, 12)
+                list(search.tables(X, 10, 0))
     finally:
         signal.signal(signal.SIGALRM, before)
     assert set(threading.enumerate()) <= running
