@@ -130,11 +130,6 @@ def matrix_of(parts: list[Pairs], shape: tuple[int, int]) -> Weights:
         return sparse.csr_array(shape)
     rows, columns, entries = map(np.concatenate, zip(*parts, strict=True))
     parts.clear()
-    if (rows[1:] >= rows[:-1]).all():  # then this saves a fifth of the time of a small `predict`
-        starts = rows.searchsorted(np.arange(shape[0] + 1)).astype(rows.dtype)
-        W = sparse.csr_array((entries, columns, starts), shape=shape)
-        W.sort_indices()
-        return W
     return sparse.csr_array((entries, (rows, columns)), shape=shape)
 
 
