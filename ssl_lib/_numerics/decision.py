@@ -52,7 +52,8 @@ def first_largest(values: Array) -> Array:
 
 def first_largest_stored(M: Any) -> Array:
     """The same for each row of a CSR or dense matrix, or -1 if it has no positive entry."""
-    M = M if sparse.issparse(M) else sparse.csr_array(M)
+    if not sparse.issparse(M):
+        return np.where(M.max(axis=1) > 0, first_largest(M), -1)
     M.sort_indices()
     row = np.arange(M.shape[0]).repeat(np.diff(M.indptr))
     best = first_largest_in_groups(row, M.data)

@@ -134,7 +134,6 @@ class AutoLearning(GraphLearner):
         self.chosen_ = model.kernels.weight.idxmax()
         self._rules: list[Any] = [tuple(rule) for rule in model.rules]
         self._rest = layout.to_rows(model.rest)
-        self._reach = _usual_length(layout.W, Z) if scaling and layout.W.nnz else np.inf
 
         P = self._calibrated(model, layout)
         if scaling and scaling.cosine:  # only the graph could predict a row of zeros
@@ -212,6 +211,20 @@ class AutoLearning(GraphLearner):
             Z = Scaling(*self._scaling)(X)
         return Z if sparse.issparse(Z) else Z.clip(-REMOTEST, REMOTEST)
 
+    def _distances(self, Z: Any, rows: Array) -> Array:
+        """From each row of Z to the training row in that place of `rows`."""
+        difference = Z - self._scaled(features_of(self.graph_)[rows])
+        return row_norms(difference if sparse.issparse(difference) else np.asarray(difference))
+
+    @on_demand
+    def _reach(self) -> float:
+        """The length that most edges of the graph do not exceed."""
+        layout = self._main_graph.layout(self._labels, whole=True)
+        edges = layout.W.tocoo()
+        starts, ends = layout.row_of_node[np.array(edges.coords)[:, evenly(edges.nnz, EDGES)]]
+        lengths = self._distances(self._scaled(features_of(self.graph_)[starts]), ends)
+        return float(np.quantile(lengths, USUAL))
+
     def _extend(self, Q: Any, with_probabilities: bool) -> tuple[Any, Any]:
         """The regressions on features score a new row. Its neighbours give the other terms."""
         if not self._scaling or self.graph_.source.by_node:  # so new rows have no features
@@ -231,8 +244,9 @@ class AutoLearning(GraphLearner):
         scores = softmax(mean @ self._factors * logits, axis=1) * (total > 0)
         if not with_probabilities:
             return scores, None
-        nearest = self._scaled(features_of(self.graph_)[W.argmax(axis=1)])
-        distance = _lengths(Z - nearest)
+        if not self._main_graph.n_edges:  # so there is no usual length to compare with
+            return scores, super()._extend(Q, with_probabilities)[1]
+        distance = self._distances(Z, W.argmax(axis=1))
         ratio = np.divide(self._reach, distance, np.ones(len(total)), where=distance > self._reach)
         kept = (ratio**FADING).clip(LEAST)[:, None]
         return scores, kept * scores + (1 - kept) / len(self.classes_)
@@ -272,17 +286,6 @@ def _weights_in_order(graph: Graph, y: Array, layout: Layout) -> Weights:
     """The weights of another graph of the same rows, with its nodes in the order of `layout`."""
     other = graph.layout(y, whole=True)
     return frozen(permuted(other.W, other.row_of_node.argsort()[layout.row_of_node]))
-
-
-def _usual_length(W: Weights, Z: Any) -> float:
-    """The length that most edges do not exceed, between nodes with the features Z."""
-    edges = evenly(W.nnz, EDGES)
-    starts = np.searchsorted(W.indptr, edges, side="right") - 1
-    return float(np.quantile(_lengths(Z[starts] - Z[W.indices[edges]]), USUAL))
-
-
-def _lengths(Z: Any) -> Array:
-    return row_norms(Z if sparse.issparse(Z) else np.asarray(Z))
 
 
 def _warn_of_groups(n_rows: int) -> None:
