@@ -19,7 +19,6 @@ _KEPT_TYPES = [np.float64, np.float32, np.uint8]
 # Between these sizes, squares of features and of their differences fit a double.
 _SMALLEST_FEATURES = 1e-120
 _LARGEST_FEATURES = 1e120
-_FURTHEST_QUERY = 1e140  # far beyond any feature, and its square still fits
 # The search is faster on a dense array, so small or well filled sparse features become one.
 _SMALL_ARRAY = 2**22  # cells
 _CELLS_PER_ENTRY = 20
@@ -46,7 +45,7 @@ def _numeric(X: Any) -> Any:
 def check_features(X: Any, *, queries: bool = False) -> Any:
     """Return X as a C-ordered array, or as a CSR array if X is sparse and has many columns.
 
-    If X holds `queries` (new rows), huge values are clipped so that distances can be squared.
+    If X holds `queries` (new rows), its values may all be tiny.
     """
     given = X
     X = _numeric(X)
@@ -63,22 +62,12 @@ def check_features(X: Any, *, queries: bool = False) -> Any:
             "undefined. Drop those rows, or fill in the missing values, for example with "
             "sklearn.impute.SimpleImputer."
         )
-    if queries and size > _FURTHEST_QUERY:
-        X = _clipped(X, -_FURTHEST_QUERY, _FURTHEST_QUERY)
-    if not queries and size and not _SMALLEST_FEATURES < size < _LARGEST_FEATURES:
+    if size > _LARGEST_FEATURES or (0 < size < _SMALLEST_FEATURES and not queries):
         raise ValueError(
             f"The largest value in X is {size:.0e}, which is too extreme to square in double "
             "precision. Rescale X so that its values are near 1."
         )
     return X if sparse.issparse(X) else np.ascontiguousarray(X)
-
-
-def _clipped(M: Any, low: float, high: float) -> Any:
-    """A copy of M with its stored entries between these bounds."""
-    M = M.copy()
-    values = M.data if sparse.issparse(M) else M
-    values.clip(low, high, out=values)
-    return M
 
 
 def _non_negative(M: Any, problem: str) -> Any:
@@ -89,7 +78,10 @@ def _non_negative(M: Any, problem: str) -> Any:
         return M
     if least < -_BELOW_ZERO * values.max(initial=0, where=values < np.inf):
         raise ValueError(f"Negative values in data: {problem}")
-    return _clipped(M, 0, np.inf)
+    if not sparse.issparse(M):
+        return M.clip(0)
+    M.data = values.clip(0)  # M is a copy, and its zeros must stay stored
+    return M
 
 
 def check_weights(W: Any) -> Weights:

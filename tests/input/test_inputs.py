@@ -113,8 +113,10 @@ def test_a_long_path(Method):
 def test_a_far_query_has_finite_probabilities(Method, width):
     model = Method().fit(np.tile(X, width // 2), Y)
     with pytest.warns(UserWarning, match="far outside"):
-        P = model.predict_proba(np.outer([1e9, -1e100, 1e300], np.ones(width)))
+        P = model.predict_proba(np.outer([1e9, -1e100, 1e120], np.ones(width)))
     assert_allclose(P.sum(axis=1), 1)
+    with pytest.raises(ValueError, match="too extreme"):
+        model.predict(np.full((1, width), 1e300))
 
 
 def test_thirty_copies_of_a_point(Method):
