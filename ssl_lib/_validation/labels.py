@@ -1,6 +1,5 @@
 """Translate between the user's labels and the classes 0, ..., k - 1."""
 
-from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
@@ -9,7 +8,7 @@ import pandas as pd
 from sklearn.utils.validation import column_or_1d
 
 from .._types import UNLABELLED, Array
-from .names import as_index, is_default, order_of, to_pandas
+from .names import by_name, is_default, to_pandas
 
 WRAPPED = {2**bits - 1 for bits in (8, 16, 32, 64)}  # what -1 becomes in each unsigned integer type
 LARGEST_EXACT = 2**53  # a double holds every whole number below it
@@ -122,18 +121,13 @@ def read_priors(priors: Any, classes: Array) -> Array | None:
     """`class_priors` as proportions in the order of `classes`, or None."""
     if priors is None:
         return None
-    is_named = isinstance(priors, pd.Series) and not is_default(priors.index)
-    try:
-        values = list(priors.values()) if isinstance(priors, Mapping) else priors
-        sizes = np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError):
-        sizes = np.empty(0)
+    is_numbered = isinstance(priors, pd.Series) and is_default(priors.index)
+    names = pd.Index(classes.tolist(), dtype=object)
+    matched = priors if is_numbered else by_name(priors, names, "class_priors", "class")
+    sizes = np.array([x if isinstance(x, Real) else np.nan for x in np.atleast_1d(matched)], float)
     if sizes.shape != classes.shape or not (np.isfinite(sizes) & (sizes > 0)).all():
         raise ValueError(
             f"class_priors={priors!r} is not valid. Pass {len(classes)} positive numbers, in the "
             "order of the sorted labels, or a dict with one for each label."
         )
-    if is_named or isinstance(priors, Mapping):
-        names = pd.Index(classes.tolist(), dtype=object)
-        sizes = sizes[order_of(as_index(priors.keys()), names, "class_priors", "class")]
     return sizes / sizes.sum()

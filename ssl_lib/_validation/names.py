@@ -60,11 +60,8 @@ def spelled_as(index: pd.Index, names: pd.Index) -> pd.Index:
     """`index`, with each name in place of its text, since a CSV or JSON file turns 7 into "7"."""
     if not len(index) or index.equals(names) or index[0] in names:
         return index
-    as_text = pd.Index(map(str, names))
-    if not as_text.is_unique:
-        return index
-    places = as_text.get_indexer(pd.Index(map(str, index)))
-    return index if (places < 0).any() else names[places]
+    by_text = {str(name): name for name in names}
+    return as_index(by_text.get(str(name), name) for name in index)
 
 
 def _places(index: pd.Index, names: pd.Index, what: str, noun: str) -> Array:
@@ -89,14 +86,14 @@ def order_of(index: pd.Index, names: pd.Index, what: str, noun: str) -> Any:
     return places.argsort()
 
 
-def by_name(y: Any, names: pd.Index, what: str = "y") -> Any:
+def by_name(y: Any, names: pd.Index, what: str = "y", noun: str = "node or row name in X") -> Any:
     """A dict or a Series in the order of `names`, with None for the names that it lacks."""
     if isinstance(y, Mapping):
         y = pd.Series(list(y.values()), as_index(y), dtype=object)
     if not _has_index(y) or y.index.equals(names):
         return y
     labels = np.full(len(names), None)
-    labels[_places(y.index, names, what, "node or row name in X")] = y.to_numpy(object).ravel()
+    labels[_places(y.index, names, what, noun)] = y.to_numpy(object).ravel()
     return labels
 
 
