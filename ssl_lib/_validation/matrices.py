@@ -29,8 +29,6 @@ def _numeric(X: Any) -> Any:
     """X as a 2-d array, or as a float64 CSR copy with each entry stored once."""
     if type(X) is np.ndarray and X.ndim == 2 and X.size and X.dtype in _KEPT_TYPES:
         return X  # check_array would find nothing, and take much of the time of a small `predict`
-    if sparse.issparse(X):
-        X = sparse.csr_array(X)
     X = np.asarray(X) if isinstance(X, list | tuple) else names.to_pandas(X)
     mistakes.check_numbers(X)
     if np.ma.is_masked(X):
@@ -146,10 +144,7 @@ def adjacency(network: Any) -> Weights:
     import networkx  # which is optional
 
     weight = weight_attribute([attributes for *_, attributes in network.edges(data=True)])
-    try:
-        return networkx.to_scipy_sparse_array(network, dtype=float, weight=weight)
-    except (TypeError, ValueError, networkx.NetworkXError):
-        raise ValueError('The network is empty, or an edge\'s "weight" is not a number.') from None
+    return networkx.to_scipy_sparse_array(network, dtype=float, weight=weight)
 
 
 def weight_attribute(attributes: list[Mapping[Any, Any]]) -> Any:
@@ -159,12 +154,10 @@ def weight_attribute(attributes: list[Mapping[Any, Any]]) -> Any:
     weight = keys[0] if keys and "weight" not in keys else "weight"
     lacking = sum(weight not in own for own in attributes)
     numeric = names.as_index(key for key, value in examples.items() if isinstance(value, Real))
-    if keys and lacking:
-        warn(f"{lacking:,} of {len(attributes):,} edges have no {weight!r}, and get the weight 1.")
-    elif not keys and len(numeric):
+    if lacking and (keys or len(numeric)):
         warn(
-            'No edge has a "weight", so each edge gets the weight 1. These attributes are not '
-            f"used: {listed(numeric)}. If one of them holds the weights, name it weight."
+            f"{lacking:,} of {len(attributes):,} edges have no {weight!r}, and get the weight 1. "
+            f"If one of the attributes {listed(numeric)} holds their weights, name it {weight!r}."
         )
     return weight
 
@@ -179,10 +172,7 @@ def read_node_features(X: Any, nodes: pd.Index, stray_order: bool) -> Any:
             raise ValueError(f"{error} {hint}") from None
     elif stray_order:
         names.warn_of_order("rows of features", "a DataFrame that is indexed by node")
-    try:
-        features = check_features(X).copy()
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"features must be numbers, with a row for each node. {error}") from None
+    features = check_features(X).copy()
     if features.shape[0] != len(nodes):
         raise ValueError(
             f"features has {features.shape[0]} rows, but the graph has {len(nodes)} nodes. Give "

@@ -41,7 +41,7 @@ def test_the_graph_keeps_its_own_copy_and_pickles_it():
             TABLE.reindex(["a", "b", "c", "d"], fill_value=0),
             "'d', which.*nodes=features.index",
         ),
-        (TABLE.assign(age="old"), "must be numbers"),
+        (TABLE.assign(age="old"), "text.* the column 'age'"),
         (TABLE.assign(age=np.nan), "NaN"),
     ],
 )

@@ -91,7 +91,7 @@ def test_the_attributes_of_a_network_are_used_or_named(read):
         return nx.Graph([(a, b, {name: weight, "colour": "red"}) for a, b, weight in TRIPLES])
 
     assert read(network("Weight")).degrees.tolist() == pytest.approx(WEIGHED)
-    with pytest.warns(UserWarning, match="not used: 'value'\\."):
+    with pytest.warns(UserWarning, match="3 of 3 edges.*attributes 'value' holds"):
         assert read(network("value")).degrees.tolist() == UNWEIGHED
     partly = network("weight")
     partly.add_edge(3, 4)

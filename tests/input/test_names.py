@@ -45,7 +45,7 @@ def test_other_kinds_of_network():
     assert Graph.from_weights(nx.grid_2d_graph(1, 2)).names.tolist() == [(0, 0), (0, 1)]
     with pytest.warns(UserWarning, match="not symmetric"):
         Graph.from_weights(nx.DiGraph([(0, 1)]))
-    with pytest.raises(ValueError, match="not a number"):
+    with pytest.raises(ValueError, match="heavy"):
         Graph.from_weights(nx.Graph([(0, 1, {"weight": "heavy"})]))
     truth = {node: node // 3 for node in range(5, -1, -1)}
     rows = run_trials(nx.barbell_graph(3, 0), truth, {"p": PoissonLearning()}, 1, 1, progress=False)
