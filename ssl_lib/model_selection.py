@@ -14,7 +14,6 @@ from ._types import UNLABELLED, Array
 from ._validation import check_count
 from ._validation.labels import check_same_kind, encode
 from ._validation.names import is_network, rows_of
-from .graphs import Graph
 
 __all__ = ["LabelledKFold", "labelled_scorer"]
 
@@ -55,10 +54,9 @@ class LabelledKFold(BaseCrossValidator):
             raise ValueError("scikit-learn cannot split a network. Pass Graph.from_weights of it.")
         aligned, n = rows_of(y, X)
         if aligned is not y:
-            index = "X.names" if isinstance(X, Graph) else "X.index"
             raise ValueError(
-                "scikit-learn splits X and y by position, but their indexes differ. "
-                f"Pass y.reindex({index})."
+                "scikit-learn splits X and y by position, but their indexes differ. Pass "
+                "y.reindex(X.index), or y.reindex(X.names) for a Graph."
             )
         _, codes = encode(y, n)
         labelled = np.flatnonzero(codes != UNLABELLED)

@@ -6,7 +6,7 @@ check must not warn on ordinary data.
 
 import re
 import unicodedata
-from typing import Any, NamedTuple, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -112,8 +112,8 @@ def warn_of_a_mark(classes: Array, y: Array, graph: Any) -> None:
 
 def warn_of_conflicts(first: Array, codes: Array, names: pd.Index) -> None:
     """Warn of duplicate rows with different labels. `first` is each row's first duplicate."""
-    rows = np.flatnonzero(codes != UNLABELLED)
-    conflicting = rows[disagree(first[rows], codes[rows])]
+    given = pd.Series(codes)[codes != UNLABELLED]
+    conflicting = given.index[given.groupby(first[given.index]).transform("nunique") > 1]
     if len(conflicting):
         together = conflicting[first[conflicting].argsort(kind="stable")]
         warn(
@@ -122,12 +122,6 @@ def warn_of_conflicts(first: Array, codes: Array, names: pd.Index) -> None:
             "takes the most frequent one. Correct the labels, or add a feature that distinguishes "
             "the rows."
         )
-
-
-def disagree(groups: Array, codes: Array) -> Array:
-    """A mask of the entries whose group holds several classes."""
-    _, leaders, group = np.unique(groups, return_index=True, return_inverse=True)
-    return np.isin(group, group[codes != codes[leaders][group]])
 
 
 # Columns of features
@@ -168,7 +162,7 @@ def warn_of_row_numbers(X: Any, columns: pd.Index | None) -> None:
         return
     sample = np.sort(X[_sample(len(X))], axis=0)
     could_count = (sample % 1 == 0).all(axis=0) & (sample[1:] > sample[:-1]).all(axis=0)
-    counters = [at for at in np.flatnonzero(could_count) if counts_rows(X[:, at])]
+    counters = [at for at in np.flatnonzero(could_count) if _counts_rows(X[:, at])]
     if counters and np.sum(sample[0] < sample[-1]) > 1:  # points on a line may be evenly spaced
         warn(
             f"X seems to hold row numbers or identifiers in {named(counters, columns)}, and they "
@@ -176,35 +170,30 @@ def warn_of_row_numbers(X: Any, columns: pd.Index | None) -> None:
         )
 
 
-def counts_rows(numbers: Array) -> bool:
+def _counts_rows(numbers: Array) -> bool:
     """Whether these whole numbers are distinct, though random ones would repeat ten times."""
     distinct = np.unique(numbers).astype(np.float64)
     expected_repeats = len(numbers) ** 2 / 2 / (np.ptp(distinct) + 1)
     return len(distinct) == len(numbers) and bool(expected_repeats >= 10)
 
 
-class Extent(NamedTuple):
-    """The range of a dense table of features."""
+class Extent:
+    """The range of a dense table of features, and the columns that dominate every distance."""
 
-    low: Array  # of each column, less a wide margin
-    high: Array
-    shortest: float  # of the rows, each by its largest entry
-    unscaled: Array  # the columns that dominate every distance
-
-    @classmethod
-    def of(cls, X: Array) -> Self:
+    def __init__(self, X: Array) -> None:
         low = X.min(axis=0).astype(np.float64)
-        high = X.max(axis=0).astype(np.float64)
-        sizes = np.maximum(X.max(axis=1), -X.min(axis=1).astype(np.float64))
+        span = X.max(axis=0) - low
+        has_own_unit = _exceed(span, 5).any() & (span > 0)  # pixels, say, share one unit
+        self.middle = low + span / 2
+        self.reach = span / 2 + np.where(has_own_unit, span, span.max() or np.inf)  # with a margin
+        # The length of a row is taken to be its largest entry.
+        self.shortest = np.maximum(X.max(axis=1), -X.min(axis=1).astype(np.float64)).min()
         # Both measures are needed: a rare pixel has a small standard deviation, and a column with
         # an outlier has a wide range.
-        unscaled = _exceed(high - low, _UNSCALED) & (len(X) >= _MANY)
+        unscaled = _exceed(span, _UNSCALED) & (len(X) >= _MANY)
         if unscaled.any():
             unscaled &= _exceed(X.std(axis=0, dtype=np.float64), _UNSCALED)
-        span = high - low
-        has_own_unit = _exceed(span, 5).any() & (span > 0)  # pixels, say, share one unit
-        margin = np.where(has_own_unit, span, span.max() or np.inf)
-        return cls(low - margin, high + margin, float(sizes.min()), np.flatnonzero(unscaled))
+        self.unscaled = np.flatnonzero(unscaled)
 
     def warn_if_unscaled(self, columns: pd.Index | None) -> None:
         if len(self.unscaled):
@@ -217,14 +206,11 @@ class Extent(NamedTuple):
     def warn_if_out_of_range(self, Q: Array, columns: pd.Index | None) -> None:
         """Warn if most of the new rows Q are far outside this range."""
         rows = Q[_sample(len(Q))]
-        is_outside = (rows < self.low) | (rows > self.high)
-        places = np.flatnonzero(is_outside.sum(axis=0) > len(rows) / 2)
+        outside = np.flatnonzero(np.mean(abs(rows - self.middle) > self.reach, axis=0) > 1 / 2)
         remedy = "Use the same units, scaling and order of columns as for the training rows."
-        if len(places):
-            warn(
-                f"The new rows lie far outside the training range in {named(places, columns)}. "
-                f"{remedy}"
-            )
+        if len(outside):
+            where = named(outside, columns)
+            warn(f"The new rows lie far outside the training range in {where}. {remedy}")
         elif len(rows) > 1 and abs(rows).max() < self.shortest / 10:
             warn(f"The new rows are on a far smaller scale than any training row. {remedy}")
 
@@ -288,11 +274,10 @@ def warn_unless_distances(D: Any) -> None:
     if D.shape[0] < _FEW:
         return
     sample = _sample(D.shape[0])
-    rows = sparse.coo_array(D[sample])
-    known = (rows.data > 0) & (rows.data < np.inf)
-    offsets = (rows.col - sample[rows.row])[known]
+    rows = _rows(D, sample, sample).tocoo()
+    offsets = rows.col - sample[rows.row]
     sides = sorted([np.sum(offsets < 0), np.sum(offsets > 0)])
-    peaks_at_one = np.allclose(D.diagonal(), 1) and np.allclose(rows.max(axis=1).toarray(), 1)
+    peaks_at_one = np.allclose(D.diagonal(), 1) and np.isclose(D[sample].max(), 1)
     if sides[0] == 0 and sides[1] >= _FEW:
         warn(f"The distances fill only one triangle of the matrix. Pass D + D.T. {_UNKNOWN}")
     elif not sparse.issparse(D) and _has_false_zeros(D):

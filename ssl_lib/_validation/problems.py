@@ -5,7 +5,6 @@ correct nothing, so each error says what to do. A frozen matrix was made by the 
 checked again.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ def checked_graph(W: Any) -> Weights:
         return W
     # The kernels need each edge stored once, in sorted rows.
     is_csr = sparse.issparse(W) and W.format == "csr" and W.has_canonical_format
-    if not (is_csr and W.data.min(initial=1) > 0 and W.data.max(initial=1) < math.inf):
+    if not (is_csr and W.data.min(initial=1) > 0 and W.data.max(initial=1) < np.inf):
         from .matrices import check_weights  # which loads scikit-learn and pandas
 
         W = check_weights(W)
@@ -31,20 +30,14 @@ def checked_graph(W: Any) -> Weights:
             f"W must be square, but its shape is {W.shape}. If its rows are points, "
             "build their graph first, for example with knn_graph."
         )
-    if (W != W.T).nnz:
-        _refuse_more_than_rounding(W)
-    return frozen(sparse.csr_array(W, dtype=np.float64, copy=True))
-
-
-def _refuse_more_than_rounding(W: Weights) -> None:
-    gap = abs(W - W.T)
-    if gap.max() > ROUNDING * W.max():
-        x, z = divmod(gap.argmax(), W.shape[1])
+    if (W != W.T).nnz and abs(W - W.T).max() > ROUNDING * W.max():
+        x, z = divmod(abs(W - W.T).argmax(), W.shape[1])
         raise ValueError(
             f"The weight matrix W is not symmetric: W[{x}, {z}] is {W[x, z]:g}, but W[{z}, {x}] is "
             f"{W[z, x]:g}. An edge has one weight, so set both entries: "
             f"W[{x}, {z}] = W[{z}, {x}] = weight. For a directed graph, pass (W + W.T) / 2."
         )
+    return frozen(sparse.csr_array(W, dtype=np.float64, copy=True))
 
 
 def checked_problem(W: Any, y: Any, *, reached: bool = False) -> tuple[Weights, Array]:
@@ -79,13 +72,9 @@ def _refuse_unreached(W: Weights, y: Array) -> None:
 
 
 def check_start(start: Array | None, y: Array) -> None:
-    if start is None:
-        return
     shape = (len(y), int(y.max()) + 1)
-    if np.shape(start) != shape:
+    if start is not None and (np.shape(start) != shape or not np.isfinite(start).all()):
         raise ValueError(
-            f"start has the shape {np.shape(start)}. Pass an array of the shape {shape}, with a "
-            "row for each node and a column for each class."
+            f"start, of the shape {np.shape(start)}, is not valid. Pass finite values in the shape "
+            f"{shape}, with a row for each node and a column for each class."
         )
-    if not np.isfinite(start).all():
-        raise ValueError("start contains NaN or infinity. Pass finite values.")

@@ -197,7 +197,7 @@ class Features(HasNeighbours):
     @cached_property
     def extent(self) -> Extent | None:
         """The range of the features, or None if they are sparse."""
-        return None if sparse.issparse(self.X) else Extent.of(self.X)
+        return None if sparse.issparse(self.X) else Extent(self.X)
 
     def check(self, X: Any) -> Any:
         return check_features(X, queries=True)
