@@ -13,6 +13,7 @@ from .._validation.mistakes import spelling_key
 
 _SHORTENED = re.compile(r"\d([.,]\d{1,5})?E\+1[1-9]")  # as a spreadsheet shows a long number
 _POINTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")  # which may be 1.2 or 1200
+_NOT_A_FLOAT = re.compile(r".{16,}|\d+[eE]\d+")  # too many digits, or a code such as 1E2
 _SPOILABLE = re.compile(r"[?\x80-\u24ff\ufffd]+")  # the letters that a wrong encoding changes
 
 
@@ -70,7 +71,7 @@ def _may_be_gap(name: str) -> bool:
 
 def _two_spellings(names: Collection[str], confirmed: Collection[str]) -> list[str]:
     """The first two names that differ only in case, accents, spaces, encoding or number format."""
-    numbers = cells.read_numbers(names, ",").values
+    numbers = cells.read_numbers([n for n in names if not _NOT_A_FLOAT.fullmatch(n)], ",").values
     first: dict[Any, str] = {}
     for name in names:
         unspoilt = _SPOILABLE.sub("?", name) if re.search("[A-Za-z]{2}", name) else name

@@ -143,6 +143,7 @@ def test_an_encoding_is_read_or_named(load):
         ("Shell,BP\n", "BP,oil\nTotal,oil\n", {"BP": "oil", "Total": "oil", "Shell": -1}),
         ("Co,CO\nCO,null\n", "Co,a\nCO,b\nnull,a\n", {"Co": "a", "CO": "b", "null": "a"}),
         ("#a,#b\n#b,7\n", "#a,none\n#b,mild\n", {"#a": "none", "#b": "mild", "7": -1}),
+        ("12e456,34e567\n", "a1,0\n", {"a1": 0, "12e456": -1, "34e567": -1}),
         ("02134,10001\n", "02134,1\n", {"02134": 1, "10001": -1}),
     ],
 )
