@@ -29,9 +29,9 @@ def read_edges(edges: Any, nodes: Iterable[Any] | None) -> tuple[Weights, pd.Ind
     table = _table(edges)
     ends = _ends(table)
     names = _names(ends, nodes)
-    places = names.get_indexer(spelled_as(ends, names))
+    places = names.get_indexer(spelled_as(pd.Index(ends, tupleize_cols=False), names))
     if (places < 0).any():
-        raise ValueError(f"The node {listed(ends[places < 0][:1])} is not in nodes. Add it.")
+        raise ValueError(f"The node {ends[places < 0].tolist()[0]!r} is not in nodes. Add it.")
 
     # An edge is the same pair (low, high) in either direction.
     low, high = np.sort(places.reshape(2, -1), axis=0)
@@ -101,10 +101,11 @@ def _holds_numbers(column: pd.Series) -> bool:
     return column.dtype.kind not in "Mm" and bool(numbers.notna().any())
 
 
-def _ends(table: pd.DataFrame) -> pd.Index:
+def _ends(table: pd.DataFrame) -> pd.Series:
     """All the sources, and then all the targets."""
-    ends = pd.Index(np.concatenate([table.source, table.target]), tupleize_cols=False)
-    ends = ends.infer_objects()
+    ends = pd.concat([table.source, table.target], ignore_index=True).infer_objects()
+    if isinstance(ends.dtype, pd.ArrowDtype):  # pandas cannot sort Arrow's categories
+        ends = ends.astype(object).infer_objects()
     if ends.hasnans:
         raise ValueError(f"An edge lacks one of its two nodes. {_FORM}")
     if ends.dtype.kind != "f" or (ends % 1).any():
@@ -114,12 +115,13 @@ def _ends(table: pd.DataFrame) -> pd.Index:
     return ends.astype(np.int64)  # only a column of weights made them floats
 
 
-def _names(ends: pd.Index, nodes: Iterable[Any] | None) -> pd.Index:
+def _names(ends: pd.Series, nodes: Iterable[Any] | None) -> pd.Index:
     """The given nodes, or else the sorted names among the ends."""
+    names = pd.Index(ends.unique(), tupleize_cols=False) if nodes is None else as_index(nodes)
     try:
-        names = ends.unique().sort_values() if nodes is None else as_index(nodes)
+        names = names.sort_values() if nodes is None else names
     except TypeError:
-        raise ValueError("The nodes have mixed types. Use one type, or list the nodes.") from None
+        raise ValueError("The nodes have mixed types. Use one type, or pass nodes.") from None
     if names.has_duplicates:
         raise ValueError(f"The node {names[names.duplicated()][0]!r} is named twice. Name it once.")
     if names.empty:
@@ -128,7 +130,7 @@ def _names(ends: pd.Index, nodes: Iterable[Any] | None) -> pd.Index:
 
 
 def _weights(table: pd.DataFrame) -> Array:
-    given = table.weight.infer_objects() if "weight" in table else np.ones(len(table))
+    given: Any = table.weight.infer_objects() if "weight" in table else np.ones(len(table))
     if len(given) and all(isinstance(attributes, Mapping) for attributes in given):
         key = weight_attribute(list(given))
         given = np.array([attributes.get(key, 1) for attributes in given])
