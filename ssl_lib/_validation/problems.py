@@ -21,15 +21,12 @@ def checked_graph(W: Any) -> Weights:
         return W
     # The kernels need each edge stored once, in sorted rows.
     is_csr = sparse.issparse(W) and W.format == "csr" and W.has_canonical_format
-    if not (is_csr and W.data.min(initial=1) > 0 and W.data.max(initial=1) < np.inf):
-        from .matrices import check_weights  # which loads scikit-learn and pandas
+    is_positive = is_csr and W.data.min(initial=1) > 0 and W.data.max(initial=1) < np.inf
+    if not is_positive or W.shape != (W.shape[0],) * 2:
+        from .matrices import check_square, check_weights  # which loads scikit-learn and pandas
 
         W = check_weights(W)
-    if W.shape[0] != W.shape[1]:
-        raise ValueError(
-            f"W must be square, but its shape is {W.shape}. If its rows are points, "
-            "build their graph first, for example with knn_graph."
-        )
+        check_square(W, "weight", "knn_graph to build their graph")
     if (W != W.T).nnz and abs(W - W.T).max() > ROUNDING * W.max():
         x, z = divmod(abs(W - W.T).argmax(), W.shape[1])
         raise ValueError(
