@@ -19,8 +19,8 @@ from .._validation import check_choice, check_parameters, names, warn
 from .._validation.matrices import adjacency, check_weights, read_node_features, read_weights
 from .._validation.mistakes import warn_if_distances
 from ._layout import NO_NODE, Layout, arrange, permuted, quickest_order
-from ._sources import Distances, Features, GivenWeights
-from ._weights import AFFINITIES, Points, neighbours, read_distances, read_features
+from ._sources import Distances, Features, GivenWeights, read_distances, read_features
+from ._weights import AFFINITIES, Points, neighbours
 
 FORMAT = 4  # of a pickled graph or model
 SOURCES = {"features": Features, "distances": Distances, "weights": GivenWeights}

@@ -16,7 +16,9 @@ from scipy import sparse
 from .._types import Array, Weights
 
 Pairs = tuple[Array, Array, Array]  # first points, second points, distances or weights
-Table = tuple[Array, Array, Array, Any]  # queries; a row of distances and points, and a length each
+# Some queries; for each a row of distances, and a row of the points at those distances; and the
+# queries' own lengths, which set the rounding of a distance.
+Table = tuple[Array, Array, Array, Any]
 
 SUM_ROUNDING = 1e-12  # the relative error of a distance that comes from summing its squares
 WIDEST_TIE = 1e-3  # of a distance, however coarse the coordinates are

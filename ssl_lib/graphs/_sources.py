@@ -16,8 +16,9 @@ from sklearn.utils.extmath import row_norms
 
 from .._numerics.threads import parallel_map
 from .._types import Array, Weights
-from .._validation.matrices import check_distances, check_features, check_weights
-from .._validation.mistakes import Extent, warn_of_zero_queries
+from .._validation import mistakes
+from .._validation.matrices import check_distances, check_features, check_square, check_weights
+from .._validation.names import column_names
 from ._neighbors import SUM_ROUNDING, HasNeighbours, Pairs, Table, scattered
 from ._searches import all_distances, exact_search, pairs_within, row_blocks, squared_lengths
 
@@ -195,9 +196,9 @@ class Features(HasNeighbours):
     # New rows.
 
     @cached_property
-    def extent(self) -> Extent | None:
+    def extent(self) -> mistakes.Extent | None:
         """The range of the features, or None if they are sparse."""
-        return None if sparse.issparse(self.X) else Extent(self.X)
+        return None if sparse.issparse(self.X) else mistakes.Extent(self.X)
 
     def check(self, X: Any) -> Any:
         return check_features(X, queries=True)
@@ -205,6 +206,15 @@ class Features(HasNeighbours):
     def warn_if_unlike(self, Q: Any, columns: Any) -> None:
         if not self.cosine and not sparse.issparse(Q) and self.extent:
             self.extent.warn_if_out_of_range(Q, columns)
+
+
+def read_features(X: Any, **settings: Any) -> Features:
+    """The checked rows of a table. It warns if the table seems to hold something else."""
+    checked = check_features(X)
+    columns = column_names(X)
+    mistakes.warn_unless_features(checked, columns)
+    mistakes.warn_of_row_numbers(checked, columns)
+    return Features(checked, rounding_of(X), **settings)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -309,7 +319,7 @@ class Distances(HasNeighbours, GivenWeights):
             yield every[part][query], points[query, place], distance[query, place]
 
     def warn_if_unlike(self, Q: Any, columns: Any) -> None:
-        warn_of_zero_queries(Q, self.candidates(), self.n_neighbors)
+        mistakes.warn_of_zero_queries(Q, self.candidates(), self.n_neighbors)
 
     def recognise(self, Q: Any, given: Array, classes: Array) -> Array:
         """A row is also a node's if its distance to that node is 0."""
@@ -321,15 +331,18 @@ class Distances(HasNeighbours, GivenWeights):
         return same
 
 
-def distances_of(D: Any, given: Any, **settings: Any) -> Distances:
-    """Two points are equal if their rows of D are, to the rounding of dot products."""
+def read_distances(X: Any, **settings: Any) -> Distances:
+    """As `read_features`, for a table of the distances between all pairs."""
+    D = check_distances(X)
+    check_square(D, "distance", 'metric="euclidean"')
+    mistakes.warn_unless_distances(D)
     n = D.shape[0]
     first = np.arange(n, dtype=np.int32)
-    if not sparse.issparse(D):
+    if not sparse.issparse(D):  # two points are equal if their rows are, to rounding
         sample = D[:: ceil(n / SAMPLE)]
         sample = sample[(sample > 0) & (sample < np.inf)]
         error = DOT_ROUNDING * np.median(sample) if sample.size else 0
-        relative = max(DOT_ROUNDING, rounding_of(given))
+        relative = max(DOT_ROUNDING, rounding_of(X))
         for row in range(1, n):
             other = int(D[row, :row].argmin())
             if D[row, other] <= error and np.allclose(D[row], D[other], relative, error):
@@ -337,7 +350,7 @@ def distances_of(D: Any, given: Any, **settings: Any) -> Distances:
     # No order of the columns changes a row's total, beyond its last bits.
     totals = [sparse.csr_array(D[part]).arctan().sum(axis=1) for part in row_blocks(D, n)]
     keys = np.concatenate(totals).astype(np.float32)
-    return Distances.of(D, given, X=D, keys=keys, first=first, **settings)
+    return Distances.of(D, X, X=D, keys=keys, first=first, **settings)
 
 
 def _as_table(D: Any) -> tuple[Array, Array]:

@@ -8,11 +8,8 @@ from scipy import sparse
 
 from .._types import Array, Weights
 from .._validation import POSITIVE, check, check_count, check_memory, listed, warn
-from .._validation.matrices import check_distances, check_features, check_square
-from .._validation.mistakes import warn_of_row_numbers, warn_unless_distances, warn_unless_features
-from .._validation.names import column_names
 from ._neighbors import Neighbours, find_hubs, matrix_of, slack
-from ._sources import Distances, Features, distances_of, rounding_of
+from ._sources import Distances, Features, read_features
 
 Points = Features | Distances
 
@@ -135,23 +132,6 @@ def epsilon_graph(X: Any, radius: float) -> Weights:
     """
     check("radius", radius, POSITIVE)
     return _epsilon(read_features(X, radius=radius), None)
-
-
-def read_features(X: Any, **settings: Any) -> Features:
-    """The checked rows of a table. It warns if the table seems to hold something else."""
-    checked = check_features(X)
-    columns = column_names(X)
-    warn_unless_features(checked, columns)
-    warn_of_row_numbers(checked, columns)
-    return Features(checked, rounding_of(X), **settings)
-
-
-def read_distances(X: Any, **settings: Any) -> Distances:
-    """As `read_features`, for a table of the distances between all pairs."""
-    D = check_distances(X)
-    check_square(D, "distance", 'metric="euclidean"')
-    warn_unless_distances(D)
-    return distances_of(D, X, **settings)
 
 
 def neighbours(points: Points, names: Any = None) -> Neighbours:
