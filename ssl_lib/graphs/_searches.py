@@ -80,7 +80,7 @@ class Search:
         A query is repeated with more points for as long as its last point is tied.
         """
 
-        def scan(width: int, batch: Array) -> tuple[Array, Array, Array]:
+        def scan(width: int, batch: Array) -> tuple[Array, ...]:
             check_stop(steps=len(batch))
             return batch, *self.nearest(Q[batch], width, batch if Q is self.X else None)
 

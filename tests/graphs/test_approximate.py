@@ -144,6 +144,11 @@ def test_the_kernel_measures_squared_distances():
     np.testing.assert_allclose(_hnsw.measure(X[:2], X, points), squares)
 
 
+def test_a_point_that_is_proposed_twice_is_listed_once():
+    _, points = _hnsw.ApproximateSearch(X[:500]).nearest(X[:50], 12, np.arange(50))
+    assert np.diff(np.sort(points)).all()
+
+
 def test_a_search_that_is_caught_in_a_small_part_is_done_exactly(monkeypatch):
     exact = Graph.from_features(X[:500])
     monkeypatch.setattr(
