@@ -69,7 +69,7 @@ def main() -> None:
     X, digit = load_mnist()
     W = knn_graph(X)
     shares = np.bincount(digit) / len(digit)
-    rows = RowFile(PATH, ["labels_per_class", "trial"])
+    rows = RowFile(PATH, ["labels_per_class", "trial"], ["poisson_mbo"])
     done = rows.column("poisson_mbo")
     for trial in range(50):
         for labels_per_class in range(1, 6):

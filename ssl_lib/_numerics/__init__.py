@@ -12,6 +12,7 @@ import hashlib
 import logging
 import pickle
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar
@@ -80,6 +81,8 @@ class kernel:
             return self.compiled(*arguments)
         except (RuntimeError, OSError, EOFError, pickle.PickleError):
             # The cache cannot be written, or is damaged.
+            with suppress(RuntimeError, OSError):
+                self.compiled.recompile()  # which empties it
             _announce_compiling()
             self.compiled = _jit(self.function, cached=False)
             return self.compiled(*arguments)

@@ -21,14 +21,17 @@ def column(y: Any) -> Array:
     if y is None:
         raise ValueError(f"fit requires y to be passed, but the target y is None. {_MARK}")
     y = y.tolist() if isinstance(y, np.ma.MaskedArray) else to_pandas(y)
-    if not isinstance(getattr(y, "dtype", None), np.dtype) or y.dtype.kind in "ST":
+    if not isinstance(getattr(y, "dtype", None), np.dtype) or y.dtype.kind == "T":
         y = y.astype(object) if hasattr(y, "astype") else np.asarray(y, dtype=object)
     if y.ndim == 0 or y.shape[1:] not in ((), (1,)):
         raise ValueError(
             f"y should be a 1d array with a label for each row, but has the shape {y.shape}. Pass "
             "the labels themselves, and not the name of their column or their one-hot encoding."
         )
-    return column_or_1d(np.asarray(y), warn=True)
+    y = column_or_1d(np.asarray(y), warn=True)
+    if y.dtype == object and bytes in set(map(type, y)):
+        return np.array([each.decode() if isinstance(each, bytes) else each for each in y], object)
+    return y.astype(str) if y.dtype.kind == "S" else y
 
 
 def is_labelled(y: Any) -> Array:
@@ -72,7 +75,7 @@ def _one_kind(labels: Array) -> Array:
     if labels.dtype == object and not all(isinstance(label, str) for label in labels):
         if not all(isinstance(label, Real | np.bool_) for label in labels):
             raise ValueError(
-                "Unknown label type: y mixes strings and numbers, or holds bytes or other objects. "
+                "Unknown label type: y mixes strings, numbers or other objects. "
                 f"Use only numbers or only strings for the classes. {_MARK}"
             )
         numbers = np.array(labels.tolist())

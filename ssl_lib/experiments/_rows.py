@@ -2,84 +2,106 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import zip_longest
 from pathlib import Path
 
 from .._tables import cells, csv_files
 from .._validation import warn
 from ._draws import Key
 
+SAME_RESULT = 1e-4  # of the metric's range: a copied line may have been rounded
+
 
 class RowFile:
-    """The file at `path`, whose columns `keys` identify a trial.
+    """The file at `path`, whose columns `keys` identify a trial, and which may hold `methods`.
 
-    If a spreadsheet program has saved the file, the file keeps that format, and the rows and
-    columns that its owner added. A column is found by its exact title.
+    If a spreadsheet program has saved the file, the file keeps that format, and everything that its
+    owner added.
     """
 
-    def __init__(self, path: Path, keys: Sequence[str]) -> None:
+    def __init__(self, path: Path, keys: Sequence[str], methods: Iterable[str]) -> None:
+        self.path = path
         content = path.read_bytes() if path.exists() else b""
         sheet = csv_files.read(content or ",".join(keys).encode(), keys)
         for doubt in sheet.warnings:
             warn(f"{path}, {doubt}")
-        titles, *lines = sheet.lines
-        if len(set(titles)) < len(titles) or not set(keys) <= set(titles):
-            raise ValueError(f"its columns need distinct titles, including {' and '.join(keys)}")
-        if lines and sheet.form == csv_files.Form() and not content.endswith(b"\n"):
-            raise ValueError("its last line has no line end, and may be cut off. Delete that line")
-
-        self.path = path
-        self._keys = keys
         self._form = sheet.form
+        self._lines = sheet.lines
+        self._header = header = sheet.lines[0]
+        self._titles = [*keys, *map(cells.no_formula, methods)]
+        self._place_of: dict[str, int] = {}
+        self._key_places = [self._place(key) for key in keys]
+
+        # Lines are appended only to a file in our own form, whose last line must have an end.
+        self._is_ours = self._form == csv_files.Form() and set(header) <= set(self._titles)
         self._can_append = False
-        self._header = {title: title for title in titles}
-        self._rows = [dict(zip_longest(titles, line, fillvalue="")) for line in lines]
-        self._trials: dict[Key, dict[str, str]] = {}  # the rows that are not notes or means
-        counts = self._numbers([row[key] for row in self._rows for key in keys], "count")
-        for number, line, row in zip(sheet.numbers[1:], lines, self._rows, strict=True):
-            if len(line) > len(titles):
-                raise ValueError(f"line {number} has more cells than there are column titles")
-            labels, trial = (counts.get(row[key], math.nan) for key in keys)
-            is_trial = labels.is_integer() and trial.is_integer()
-            if is_trial and self._trials.setdefault((int(labels), int(trial)), row) is not row:
-                raise ValueError(f"line {number} repeats a trial")
+        if self._is_ours and self._lines[1:] and not content.endswith(b"\n"):
+            self._lines.pop()  # cut off in mid-write, perhaps within a number
+
+        for line in self._lines:
+            line += [""] * (len(header) - len(line))
+        texts = [line[place] for line in self._lines[1:] for place in self._key_places]
+        counts = self._numbers(texts, "count")
+        self._trials = []  # each with its line's number, its key and its line
+        for number, line in zip(sheet.numbers[1:], self._lines[1:], strict=False):
+            if self._form.separator == "," and "".join(line[len(header) :][:1]).strip().isdigit():
+                raise ValueError(f"line {number} has more numbers than there are columns")
+            labels, trial = (counts.get(line[place], math.nan) for place in self._key_places)
+            if labels.is_integer() and trial.is_integer():  # else it is a note or a mean
+                self._trials.append((number, (int(labels), int(trial)), line))
+        self._line_of = {key: line for _, key, line in self._trials}
 
     def column(self, method: str, in_percent: bool = True) -> dict[Key, float]:
         """The method's results by trial. If the file lacks its column, that is added."""
-        title = cells.no_formula(method)
-        if title.encode(self._form.encoding, "replace").decode(self._form.encoding) != title:
-            raise ValueError(f"it must be saved as UTF-8 to hold the name {title!r}")
-        self._header[title] = title
-        for row in self._rows:
-            row.setdefault(title, "")
-        texts = {key: row[title] for key, row in self._trials.items()}
-        numbers = self._numbers(texts.values(), "percentage" if in_percent else "any")
-        results = {}
-        for key, text in texts.items():
-            if cells.is_missing(text):
+        self._place_of[method] = place = self._place(cells.no_formula(method))
+        sign = "%" if in_percent else ""
+        texts = [line[place].strip().removesuffix(sign) for *_, line in self._trials]
+        numbers = self._numbers(texts, "percentage" if in_percent else "any")
+        results: dict[Key, float] = {}
+        for (number, key, _), text in zip(self._trials, texts, strict=True):
+            if cells.is_missing(text) or math.isinf(result := numbers.get(text, math.nan)):
                 continue
-            results[key] = numbers.get(text, math.nan)
-            if not math.isfinite(results[key]) or (in_percent and not 0 <= results[key] <= 100):
-                raise ValueError(f"the trial {key} has the impossible result {text!r} for {title}")
+            if math.isnan(result) or (in_percent and not 0 <= result <= 100):
+                raise ValueError(f"line {number} has a result that is not possible, {text!r}")
+            first = results.setdefault(key, result)
+            if abs(first - result) > SAME_RESULT * (100 if in_percent else max(1, abs(result))):
+                raise ValueError(f"line {number} repeats a trial, with other results")
         return results
 
     def add(self, key: Key, results: Mapping[str, float]) -> None:
         """Save one trial's results, of methods whose `column` has been asked for."""
-        is_new = key not in self._trials
-        row = self._trials.setdefault(key, dict.fromkeys(self._header, ""))
+        is_new = key not in self._line_of
+        line = self._line_of.setdefault(key, [""] * len(self._header))
         if is_new:
-            row.update(zip(self._keys, map(str, key), strict=True))
-            self._rows.append(row)
+            self._lines.append(line)
+            for place, number in zip(self._key_places, key, strict=True):
+                line[place] = str(number)
         for method, result in results.items():
-            row[cells.no_formula(method)] = str(result).replace(".", self._form.decimal)
+            line[self._place_of[method]] = str(result).replace(".", self._form.decimal)
         if is_new and self._can_append and self.path.exists():
             with self.path.open("ab") as file:
-                file.write(self._form.encode([list(row.values())]))
+                file.write(self._form.encode([line]))
         else:
-            lines = [list(each.values()) for each in (self._header, *self._rows)]
-            replace(self.path, self._form.encode(lines, whole=True))
-            # Only in our own form does a missing line end reveal a write that was cut off.
-            self._can_append = self._form == csv_files.Form()
+            replace(self.path, self._form.encode(self._lines, whole=True))
+            self._can_append = self._is_ours
+
+    def _place(self, title: str) -> int:
+        """The column with this title, or else with one that has been tidied, or else a new one."""
+        header = self._header
+        places = [at for at, found in enumerate(header) if found.strip() == title.strip()]
+        if not places and title in self._titles:
+            free = [at for at, found in enumerate(header) if found not in self._titles]
+            places = [at for at in free if csv_files.plain(header[at]) == csv_files.plain(title)]
+        if places:
+            if places[1:] or title not in self._titles or places[0] in self._place_of.values():
+                raise ValueError(f"its column {title!r} is repeated, or belongs to something else")
+            return places[0]
+        if title.encode(self._form.encoding, "replace").decode(self._form.encoding) != title:
+            raise ValueError(f"it must be saved as UTF-8 to hold the name {title!r}")
+        width = max(map(len, self._lines))  # a note may stand beyond the header's end
+        for line in self._lines:
+            line += [""] * (width + 1 - len(line))
+        header[width] = title
+        return width
 
     def _numbers(self, texts: Iterable[str], kind: cells.Kind) -> dict[str, float]:
         numbers = cells.read_numbers(dict.fromkeys(texts), self._form.separator, kind=kind)

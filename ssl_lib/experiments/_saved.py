@@ -15,6 +15,7 @@ from typing import Any, NoReturn
 import numpy as np
 from filelock import FileLock, Timeout
 
+from .. import __version__
 from .._validation import warn
 from . import _settings
 from ._draws import Key
@@ -26,8 +27,7 @@ FORMAT = 2
 TOLERANCE = 1e-6  # relative to the largest of the numbers that are compared
 RECHECKED = 10  # trials, of a column that has no sample
 NEW_COLUMN = "give the method a new name, or delete its column to run it again"
-CAUSES = "so it has changed, or is random with no fixed seed"
-NOT_REPRODUCED = f"its results cannot be reproduced, {CAUSES}"
+NOT_REPRODUCED = "its results cannot be reproduced: it has changed, or is random with no fixed seed"
 
 
 def locked(path: Path) -> AbstractContextManager[Any]:
@@ -53,8 +53,9 @@ class SavedStudy:
         self._json = path.with_name(path.name + ".json")
         shared = _settings.shared(study, given)
         self._settings = self._read(shared) if path.exists() and path.stat().st_size else {}
+        known = [name[len("method ") :] for name in self._settings if name.startswith("method ")]
         try:
-            self._rows = RowFile(path, study.columns)
+            self._rows = RowFile(path, study.columns, known)
             self.results = {n: self._rows.column(n, study.metric is None) for n in study.methods}
         except ValueError as error:
             self._refuse(f"cannot be used: {error}", "correct it, or start a new file")
@@ -65,8 +66,6 @@ class SavedStudy:
             if not self.results[name]:
                 self._settings[f"method {name}"] = _settings.parameters(method)
                 self._settings.pop(f"sample {name}", None)
-            elif f"method {name}" not in self._settings:
-                self._refuse(f"has a column {name!r} that no run wrote", NEW_COLUMN)
             elif self._is_reproduced(name, run):
                 confirmed = True
             elif name in lacking:
@@ -81,7 +80,7 @@ class SavedStudy:
     def add(self, key: Key, outcomes: dict[str, Outcome]) -> None:
         """Save a trial. The settings go first, so that no result is ever without them."""
         for name, outcome in outcomes.items():
-            self._settings.setdefault(f"sample {name}", {"trial": key, **outcome._asdict()})
+            self._settings.setdefault(f"sample {name}", _record(key, outcome))
         content = json.dumps({"format": FORMAT, "settings": self._settings}, indent=1) + "\n"
         if not self._json.exists() or self._json.read_text("utf-8") != content:
             replace(self._json, content.encode())
@@ -108,22 +107,33 @@ class SavedStudy:
     def _is_reproduced(self, name: str, run: Run) -> bool:
         """Whether the method reproduces its saved results. Raises if it has certainly changed."""
         study = self.study
-        if changes := _settings.changes(self._settings[f"method {name}"], study.methods[name]):
+        sample = self._settings.get(f"sample {name}", {})
+        same_release = sample.get("release") == __version__
+        recorded = self._settings[f"method {name}"]
+        if changes := _settings.changes(recorded, study.methods[name], same_release=same_release):
             self._refuse_method(name, "; ".join(changes))
 
-        sample = self._settings.get(f"sample {name}")
-        if sample and study.can_run(key := tuple(sample["trial"])):
-            ((_, outcomes),) = run([(key, [name])])
-            if not all(map(_near, (sample["result"], sample["scores"]), outcomes[name])):
-                self._refuse_method(name, f"it gives other scores in a saved trial, {CAUSES}")
-            return True
-        # Without a sample, as in format 1, only the results can be compared.
-        keys = list(filter(study.can_run, self.results[name]))
-        fresh = dict(run([(key, [name]) for key in keys[:: len(keys) // (RECHECKED + 1) + 1]]))
-        old = np.array([self.results[name][key] for key in fresh])
-        new = np.array([outcomes[name].result for outcomes in fresh.values()])
-        shown = range(1 if study.metric is None else 2, 16)  # a spreadsheet may have rounded
-        return bool(fresh) and any(_near(old, new.round(decimals)) for decimals in shown)
+        def rerun(*keys: Key) -> dict[Key, Outcome]:
+            tasks = [(key, [name]) for key in keys if key in study.splits or not study.splits]
+            return {key: found[name] for key, found in run(tasks)}
+
+        if sample and (fresh := rerun(tuple(sample["trial"]))):
+            ((key, outcome),) = fresh.items()
+            if not _alike(Outcome(sample["result"], sample["scores"]), outcome):
+                # Unless the method is random, or the library has changed, the method has changed.
+                if same_release and _alike(outcome, rerun(key)[key]):
+                    self._refuse_method(name, "it now gives other scores in a saved trial")
+                return False
+        else:
+            keys = [key for key in self.results[name] if key in study.splits or not study.splits]
+            fresh = rerun(*keys[:: len(keys) // (RECHECKED + 1) + 1])
+            old = np.array([self.results[name][key] for key in fresh])
+            new = np.array([outcome.result for outcome in fresh.values()])
+            shown = range(1 if study.metric is None else 2, 16)  # a spreadsheet may have rounded
+            if not fresh or not any(_near(old, new.round(decimals)) for decimals in shown):
+                return False
+        self._settings[f"sample {name}"] = _record(*fresh.popitem())
+        return True
 
     def _refuse_method(self, name: str, cause: str) -> NoReturn:
         self._refuse(f"was made with other settings (method {name}): {cause}", NEW_COLUMN)
@@ -132,5 +142,14 @@ class SavedStudy:
         raise ValueError(f"{self.path} {cause}. The file was not changed: {remedy}.") from None
 
 
+def _record(key: Key, outcome: Outcome) -> dict[str, Any]:
+    sample = {"trial": key, "result": outcome.result, "scores": outcome.sample}
+    return sample | {"release": __version__}
+
+
 def _near(old: Any, new: Any) -> bool:
     return bool(np.abs(np.subtract(old, new)).max() <= TOLERANCE * np.abs(old).max())
+
+
+def _alike(one: Outcome, other: Outcome) -> bool:
+    return _near(one.result, other.result) and _near(one.sample, other.sample)

@@ -19,6 +19,7 @@ STEPS_AN_OCTAVE = 2**16  # weights are rounded, as their last bits differ betwee
 # The first two change no result. The effect of the third depends on the graph, so it is left to
 # the comparison of scores.
 NOT_COMPARED = ("n_jobs", "verbose", "use_features")
+LIMITS = ("tol", "max_iter")  # whose defaults a release may change
 
 
 def shared(study: Study, given: Any) -> dict[str, Any]:
@@ -61,7 +62,7 @@ def _as_list(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.ndarray | np.generic | pd.Series) else "object"
 
 
-def changes(recorded: dict[str, Any], method: Any) -> list[str]:
+def changes(recorded: dict[str, Any], method: Any, *, same_release: bool) -> list[str]:
     """In words, each parameter of the method that differs from the record."""
     # A record from before one of our parameters existed stands for its default.
     ours = fields(method) if isinstance(method, GraphLearner) else ()
@@ -73,6 +74,7 @@ def changes(recorded: dict[str, Any], method: Any) -> list[str]:
             is_same = Counter(pd.Series(old)) == Counter(pd.Series(new))
         else:
             is_same = old == new or name.rpartition("__")[2] in NOT_COMPARED
-        if not is_same:
+        is_new_default = name in LIMITS and new == defaults.get(name) and not same_release
+        if not (is_same or is_new_default):
             found.append(f"{name} was {old!r}, and is now {new!r}")
     return found

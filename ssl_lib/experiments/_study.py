@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
     """What one method gave in one trial."""
 
     result: float
-    scores: list[float]  # only a sample of them, and only if the study is saved
+    sample: list[float]  # a summary of its scores, if the study is saved
 
 
 class Study:
@@ -89,10 +89,6 @@ class Study:
         if not self.keys:
             raise ValueError("label_sets must be a non-empty list with a set of nodes per trial.")
 
-    def can_run(self, key: Key) -> bool:
-        """Whether this trial's labels are known. A saved study may have more label sets."""
-        return key in self.splits or not self.splits
-
     def labels(self, key: Key) -> tuple[Array, Array]:
         """A trial's y, and the nodes on which it is scored."""
         if self.splits:
@@ -120,7 +116,6 @@ class Study:
     def trial(self, key: Key, names: list[str]) -> tuple[Key, dict[str, Outcome]]:
         """Run the methods of these names on the labels of one trial."""
         y, scored = self.labels(key)
-        n_labels = np.sum(y != UNLABELLED)
         outcomes = {}
         for name in names:
             try:
@@ -130,7 +125,10 @@ class Study:
                     result = self.score(self.truth[scored], found[scored])
                     outcomes[name] = Outcome(result, _sample(model, found) if self.is_saved else [])
             except Exception as error:
-                error.add_note(f"In the method {name!r}, trial {key[1]} with {n_labels} labels.")
+                place = f"In the method {name!r}, trial {key[1]} with {np.sum(y >= 0)} labels"
+                if type(error) is ValueError:
+                    raise ValueError(f"{place}: {error}") from error
+                error.add_note(f"{place}.")  # any other kind keeps its type
                 raise
         return key, outcomes
 

@@ -74,8 +74,8 @@ def run_trials(
         ".json"``. A file that was made with another graph, truth or metric is refused. A method
         that has changed is refused too: rename the method, or delete its column. To detect a
         change, the method's parameters are compared, and one saved trial is run again. So a method
-        that uses random numbers needs a fixed seed, or it is refused too. A run locks the empty
-        file ``path + ".lock"``, and a second run on the same study is refused.
+        that uses random numbers needs a fixed seed, or its column cannot be extended. A run locks
+        the empty file ``path + ".lock"``, and a second run on the same study is refused.
     scheduler : str, optional
         The address of a Dask scheduler. All trials then run on its workers, whatever `n_jobs` is.
         Each worker receives the graph once, and the trials of a lost worker run again on another

@@ -60,8 +60,9 @@ def test_a_function_takes_the_graph_that_the_estimators_ask_for(moons):
     [(np.full((300, 3), np.nan), "not finite"), (np.ones((3, 300)), "shape"), (None, "NoneType")],
 )
 def test_a_wrong_answer_names_the_method(moons, answer, cause):
-    with pytest.raises(ValueError, match=f"{cause}.*\nIn the method 'my idea'"):
+    with pytest.raises(ValueError) as caught:
         run_trials(moons[1], moons[2], POISSON | {"my idea": lambda W, y: answer}, 1, 2)
+    assert "'my idea'" in str(caught.value) and cause in str(caught.value)
 
 
 def test_an_error_of_the_function_keeps_its_type_and_names_the_method(moons):
@@ -100,7 +101,7 @@ def test_an_estimator_that_cannot_work_says_why(moons):
     with pytest.raises(ValueError, match="'theirs' needs features"):
         run_trials(W, truth, {"theirs": LabelSpreading()}, 1, 1)
     for estimator in (LogisticRegression(), KMeans(3)):
-        with pytest.raises(ValueError, match="not semi-supervised.*\n.*'theirs'"):
+        with pytest.raises(ValueError, match="'theirs'.*not semi-supervised"):
             run_trials(X, truth, {"theirs": estimator}, 1, 1)
     with pytest.warns(UserWarning, match="under half of the rows"):
         run_trials(1e4 * X, truth, {"theirs": LabelSpreading()}, 1, 1)

@@ -1,5 +1,6 @@
 """A saved study loses no finished trial, and never mixes the results of two methods."""
 
+import json
 import multiprocessing
 import os
 import time
@@ -62,21 +63,22 @@ def files(path):
     return {file.name: file.read_bytes() for file in path.parent.iterdir()}
 
 
+def edit_settings(path, edit):
+    record = Path(f"{path}.json")
+    content = json.loads(record.read_text())
+    edit(content["settings"])
+    record.write_text(json.dumps(content))
+
+
 def test_an_interrupted_study_resumes(study, path):
     expected = study({"mine": Counted()}, 8, path=None)
     with pytest.raises(KeyboardInterrupt):
         study({"mine": Counted(4, interrupt)}, 8)
+    path.write_bytes(path.read_bytes()[:-4])  # the third row, cut off within a number
     mine = Counted()
     assert_frame_equal(study({"mine": mine}, 8), expected, check_exact=True)
-    assert mine.fits == 1 + 5  # the sample, and the trials that were left
+    assert mine.fits == 1 + 6  # the sample, and the trials that were left
     assert_frame_equal(pd.read_csv(path), expected)
-
-
-def test_a_last_line_that_may_be_cut_off_is_refused(study, path):
-    study(POISSON)
-    path.write_bytes(path.read_bytes()[:-2])
-    with pytest.raises(ValueError, match="last line .* may be cut off"):
-        study(POISSON)
 
 
 def test_methods_are_added_and_left_out_without_running_the_others(study, path):
@@ -93,7 +95,7 @@ def test_a_new_method_takes_no_other_column(study, path):
     old = study(POISSON)
     assert not study({"Poisson": LaplaceLearning()}).Poisson.equals(old.poisson)
     pd.read_csv(path).assign(theirs=50.0).to_csv(path, index=False)
-    with pytest.raises(ValueError, match="column 'theirs' that no run wrote"):
+    with pytest.raises(ValueError, match="column 'theirs' is repeated"):
         study({"theirs": LaplaceLearning()})
 
 
@@ -169,14 +171,32 @@ def test_other_code_with_the_same_scores_and_other_last_bits_are_no_change(study
     assert_frame_equal(rows, study({"mine": baselines.laplace}, 3, path=None))
 
 
-def test_a_random_method_is_refused_but_its_column_is_kept(study, path):
+def test_a_random_method_is_read_but_not_extended(study):
     rng = np.random.default_rng(0)
     methods = {"random": lambda W, y: rng.random((60, 3))}
     rows = study(methods)
+    with pytest.warns(UserWarning, match="'random' .* is read as it is"):
+        assert_frame_equal(study(methods | POISSON).drop(columns="poisson"), rows)
     with pytest.raises(ValueError, match="method random.*fixed seed"):
         study(methods, 3)
+
+
+def test_so_is_a_column_that_another_release_computed_otherwise(study, path):
+    rows = study({"mine": scaled(1)})
+    edit_settings(path, lambda settings: settings["sample mine"].update(release="0.0.1"))
+    with pytest.warns(UserWarning, match="read as it is"):
+        assert_frame_equal(study({"mine": scaled(2)}), rows)
+    with pytest.raises(ValueError, match="cannot be reproduced"):
+        study({"mine": scaled(2)}, 3)
+
+
+def test_another_releases_default_limits_are_no_change(study, path):
     study(POISSON)
-    assert_frame_equal(pd.read_csv(path).drop(columns="poisson"), rows)
+    edit_settings(path, lambda settings: settings["method poisson"].update(max_iter=777))
+    with pytest.raises(ValueError, match="max_iter was 777"):
+        study(POISSON, 3)
+    edit_settings(path, lambda settings: settings["sample poisson"].update(release="0.0.1"))
+    assert len(study(POISSON, 3)) == 3
 
 
 def test_a_corrected_method_runs_again_once_its_column_is_deleted(study, path):

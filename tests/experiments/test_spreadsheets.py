@@ -23,6 +23,7 @@ FORMS = {
 }
 EDITS = {
     "none": lambda table: table,
+    "tidied": lambda table: table.rename(columns=lambda c: f" {c.lstrip(chr(39)).title()} "),
     "reordered": lambda table: table.iloc[::-1, ::-1].astype(float),
     "annotated": lambda table: table.assign(note='a "note"; with, marks\nand a break'),
 }
@@ -75,17 +76,6 @@ def test_a_method_is_added_to_such_a_file(study):
     assert_frame_equal(saved, expected, check_like=True)
 
 
-def test_a_renamed_method_is_run_again_and_a_renamed_key_is_refused(study):
-    expected = study(2)
-    pd.read_csv(study.path).rename(columns={"first": "First"}).to_csv(study.path, index=False)
-    assert_frame_equal(study(2), expected)
-    saved = pd.read_csv(study.path)
-    assert saved["first"].equals(saved["First"])
-    saved.rename(columns={"trial": "Trial"}).to_csv(study.path, index=False)
-    with pytest.raises(ValueError, match="distinct titles, including .* trial"):
-        study(2)
-
-
 def test_a_name_that_the_files_encoding_lacks_is_refused(study):
     study(1).to_csv(study.path, index=False, encoding="cp1252")
     with pytest.raises(ValueError, match="saved as UTF-8"):
@@ -114,7 +104,7 @@ def test_excels_first_line_a_line_of_means_and_no_last_line_end(study):
     ]
 
 
-@pytest.mark.parametrize("blank", ["", "nan", "#N/A"])
+@pytest.mark.parametrize("blank", ["", "nan", "#N/A", "inf"])
 def test_a_missing_result_is_computed_again_in_its_line(study, blank):
     expected = study(3)
     whole = pd.read_csv(study.path).assign(note=list("abc"))
@@ -129,13 +119,13 @@ def test_a_missing_result_is_computed_again_in_its_line(study, blank):
 def test_a_damaged_file_is_refused_and_kept(study, line):
     study(1)
     study.path.write_bytes(before := study.path.read_bytes() + line.encode() + b"\n")
-    with pytest.raises(ValueError, match=r"cannot be used: (line 3|the trial \(1, 7\))"):
+    with pytest.raises(ValueError, match="cannot be used: line 3"):
         study(2)
     assert study.path.read_bytes() == before
 
 
 def test_a_percentage_is_never_in_the_thousands(results, study):
-    text = HEADER + "1;0;66,667\n1;1;５０\n1;2;#DIV/0!\nTotal;3;116,667\n"
+    text = HEADER + "1;0;66,667\n1;1;５０ %\n1;2;#DIV/0!\nTotal;3;116,667\n"
     assert results(text, 3) == pytest.approx([66.667, 50, 100 / 3])
     assert "1;2;33,33" in study.path.read_text("utf-8")
 
@@ -151,22 +141,24 @@ def test_an_ambiguous_number_is_named(results):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "metric", "message"),
     [
-        (HEADER + '1;0;"50\n1;1;60\n', "line 2 opens a quote"),
-        (f'A title\n{HEADER}"two\nlines"\n1;1;50;a note\n', "line 5 has more cells"),
-        (HEADER + "1;0;50%\n", r"trial \(1, 0\) has the impossible result '50%' for first"),
-        (HEADER + "1;0;inf\n", "impossible result 'inf'"),
-        (HEADER + "1;0;50\n1;0;50\n", "line 3 repeats a trial"),
-        ("labels_per_class;trial;first;first\n", "distinct titles"),
+        (HEADER + '1;0;50;"odd\n1;1;60\n', None, "line 2 opens a quote"),
+        (f'A title\n{HEADER}1;0;50;"two\nlines"\n1;1;high\n', None, "line 5 .* not possible"),
+        (HEADER + "1;0;50%\n", lambda true, predicted: 0.5, "line 2 .* not possible, '50%'"),
+        (
+            "labels_per_class;trial;first;first\n",
+            None,
+            "column 'first' is repeated",
+        ),
     ],
 )
-def test_a_fault_is_named_by_its_place_in_the_file(results, text, message):
+def test_a_fault_is_named_by_its_line_in_the_file(results, text, metric, message):
     with pytest.raises(ValueError, match=message):
-        results(text, 1)
+        results(text, 1, metric=metric)
 
 
 def test_a_comments_mark_and_a_notes_spaces_are_kept(results, study):
-    text = "# labels_per_class;trial;first;note\n1;0;; a note\n"
+    text = f"# {HEADER}1;0;; a note\n"
     (result,) = results(text, 1)
     assert study.path.read_text("utf-8") == text.replace(";;", f";{result};")

@@ -172,7 +172,6 @@ def test_bad_input_names_its_cause_and_a_remedy(Method):
         (W, Y[1:], "90 rows but y has 89.*Give"),
         (W, Y + 0.5, "fractions.*Bin"),
         (W, ["a", *Y[1:]], "mixes.*Use"),
-        (W, np.array([b"a", b"b", b""])[Y % 3], "bytes.*only strings"),
         (W, np.array(["a", np.nan] * 45), "'nan'.*Pass"),
     ]:
         with pytest.raises(ValueError, match=message):

@@ -74,12 +74,12 @@ def test_a_kernel_is_compiled_once_and_says_so(compilations, caplog):
 
 @pytest.mark.parametrize("share", [0, 0.5])
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
-def test_a_file_that_was_cut_short_costs_a_compilation(compilations, tmp_path, suffix, share):
+def test_a_file_that_was_cut_short_is_mended(compilations, tmp_path, suffix, share):
     compilations()
     (file,) = tmp_path.rglob(f"*.{suffix}")
     content = file.read_bytes()
     file.write_bytes(content[: int(share * len(content))])
-    assert compilations() == 1
+    assert [compilations() for _ in range(3)] == [1, 1, 0]
 
 
 @pytest.mark.parametrize("step", ["replace", "makedirs"])

@@ -1,5 +1,7 @@
 """A graph that cannot fit in memory is refused at once, by the name of its parameter."""
 
+import sys
+
 import numpy as np
 import psutil
 import pytest
@@ -16,16 +18,26 @@ TOO_LARGE = [
     ("radius=0.5", lambda: epsilon_graph(X, 0.5)),
     ('affinity="gaussian"', lambda: gaussian_graph(X[:8000], 0.1)),
 ]
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has these limits")
 
 
+@on_linux
+@pytest.mark.parametrize(("limit", "usage"), [("RLIMIT_AS", "vms"), ("RLIMIT_DATA", "data")])
 @pytest.mark.parametrize(("parameter", "build"), TOO_LARGE)
-def test_a_graph_that_cannot_fit_is_refused(parameter, build, monkeypatch):
-    monkeypatch.setattr(memory, "available", lambda: 10**9)
-    with pytest.raises(ValueError, match=f"{parameter}.*GB are free"):
-        build()
-    assert Graph.from_features(X).n_components == 1
+def test_the_processes_own_limit_counts(limit, usage, parameter, build):
+    process = psutil.Process()
+    kind = getattr(psutil, limit)
+    before = process.rlimit(kind)
+    process.rlimit(kind, (getattr(process.memory_info(), usage) + 10**9, before[1]))
+    try:
+        with pytest.raises(ValueError, match=f"{parameter}.*GB are free"):
+            build()
+        assert Graph.from_features(X).n_components == 1
+    finally:
+        process.rlimit(kind, before)
 
 
+@on_linux
 def test_the_limit_of_a_container_counts(tmp_path, monkeypatch):
     (tmp_path / "limited").write_text(f"{psutil.Process().memory_info().rss + 10**8}\n")
     (tmp_path / "unlimited").write_text("max\n")
