@@ -112,8 +112,11 @@ def warn_of_a_mark(classes: Array, y: Array, graph: Any) -> None:
 
 def warn_of_conflicts(first: Array, codes: Array, names: pd.Index) -> None:
     """Warn of duplicate rows with different labels. `first` is each row's first duplicate."""
-    given = pd.Series(codes)[codes != UNLABELLED]
-    conflicting = given.index[given.groupby(first[given.index]).transform("nunique") > 1]
+    rows = np.flatnonzero(codes != UNLABELLED)
+    group = first[rows]
+    one_label = np.empty_like(codes)  # of each group
+    one_label[group] = codes[rows]
+    conflicting = rows[np.isin(group, group[codes[rows] != one_label[group]])]
     if len(conflicting):
         together = conflicting[first[conflicting].argsort(kind="stable")]
         warn(
