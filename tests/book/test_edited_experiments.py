@@ -17,7 +17,7 @@ FEW_MOONS = [("curves", "trials = 30", "trials = 2"), ("curves", "=300)", "=60)"
     [
         ("half_moons", "listing", "= 10, 100", "= 0, 100", "from 1 to 899 neighbours"),
         ("half_moons", "listing", "labels_per_class=2", "labels_per_class=400", "at most 300"),
-        ("early_stopping", "try-it", "(1, 0.999", "(2, 0.999", "Pass at most 1"),
+        ("early_stopping", "try-it", "(1, 0.999", "(2, 0.999", "and at most 1"),
         ("your_data", "doubts", "decimals=2", "decimals=-1", "an integer of at least 0"),
         ("your_data", "c9", '"comet": "astronomy"', '"moon": "astronomy"', "not a node"),
     ],

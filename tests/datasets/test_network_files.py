@@ -1,5 +1,6 @@
 """A network's CSV files as people leave them. A warning that no test expects is an error."""
 
+import pandas as pd
 import pytest
 
 from ssl_lib.datasets import load_network
@@ -179,3 +180,32 @@ def test_the_files_names_in_any_case(tmp_path):
     (tmp_path / "LABELS.csv").write_text(NUMBERED["labels"])
     (tmp_path / "features.CSV").write_text("node,size\n1,5\n2,6\n3,7\n10,8\n")
     assert load_network(tmp_path)[0].features.tolist() == [[5], [6], [7], [8]]
+
+
+def star(names):
+    """A network whose edges join each of these names to one more node."""
+    edges = pd.DataFrame({"source": [*names, "Ida", "Max"], "target": "hub"}).to_csv(index=False)
+    return {"edges": edges, "labels": "node,label\nhub,red\n"}
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        *("ZOÉ O'NEIL", "Zoe O'Neil", "Zoé\xa0O'Neil", "Zoé O’Neil", "Zoé O'Neil.", "Zoé O'Neil\""),
+        *("ZoÃ© O'Neil", "ZoŽ O'Neil", "Zo? O'Neil", "Zo\ufffd O'Neil", "Zoé\u200b O'Neil"),
+    ],
+)
+def test_two_spellings_of_a_name(load, other):
+    with pytest.warns(UserWarning, match="line 4, .* and .*line 2, .*separate node"):
+        load(star(["Zoé O'Neil", "Zed", other]))
+
+
+@pytest.mark.parametrize("other", ["1200.0", "01200", "1,200", "1.200", "1 200", "1.2E+03"])
+def test_two_spellings_of_a_number(load, other):
+    with pytest.warns(UserWarning, match="line 4, .*(separate node|in thousands)"):
+        load(star(["1200", "Zed", other]))
+
+
+def test_names_that_are_only_close(load):
+    names = ["C", "C#", "C++", "1E2", "100", "1.5", "15", "か", "が", "9" * 20, "9" * 19 + "8"]
+    assert len(load(star(names))[0]) == len(names) + 3

@@ -49,7 +49,7 @@ def test_a_trial_with_named_priors_is_what_fit_gives(classes, kind, wrap):
 
 
 def test_priors_for_other_classes_are_refused_before_a_file_is_made(tmp_path):
-    with pytest.raises(ValueError, match="class_priors.*\nIn the method 'm'"):
+    with pytest.raises(ValueError, match="'m'.*class_priors"):
         study(balanced({0: 1, 1: 3, 2: 6}), np.array(WORDS)[CODE], path=tmp_path / "rows.csv")
     assert not (tmp_path / "rows.csv").exists()
 

@@ -47,7 +47,7 @@ def test_multiprocessing_keeps_the_trials_before_a_failure(moons, tmp_path):
         return None if np.sum(y == 0) == 2 else y.clip(0)
 
     path = tmp_path / "rows.csv"
-    with parallel_config("multiprocessing"), pytest.raises(ValueError, match="NoneType.*\n.*'f'"):
+    with parallel_config("multiprocessing"), pytest.raises(ValueError, match="'f'.*NoneType"):
         some_trials(moons, {"f": fails_with_two}, 8, n_jobs=2, path=path)
     assert set(pd.read_csv(path).labels_per_class) == {1}
 

@@ -3,7 +3,6 @@
 import pytest
 
 from ssl_lib._tables import cells, csv_files
-from ssl_lib.datasets import _names as spellings
 
 
 def read(text, encoding="utf-8"):
@@ -123,24 +122,3 @@ def test_gaps_and_errors():
     assert all(map(cells.is_missing, [*errors, " ", "na", "NULL", "-"]))
     assert not any(map(cells.is_error, ["#news", "#1", "#USA", "NA", "C#"]))
     assert not any(map(cells.is_missing, ["0", "#1", "Nancy"]))
-
-
-@pytest.mark.parametrize(
-    "other",
-    [
-        *("ZOÉ O'NEIL", "Zoe O'Neil", "Zoé\xa0O'Neil", "Zoé O’Neil", "Zoé O'Neil.", "Zoé O'Neil\""),
-        *("ZoÃ© O'Neil", "ZoŽ O'Neil", "Zo? O'Neil", "Zo\ufffd O'Neil", "Zoé\u200b O'Neil"),
-    ],
-)
-def test_two_spellings_of_a_name(other):
-    assert list(spellings.alike(["Zoé O'Neil", "Zed", other])) == [("Zoé O'Neil", other)]
-
-
-@pytest.mark.parametrize("other", ["1200.0", "01200", "1,200", "1.200", "1 200", "1.2E+03"])
-def test_two_spellings_of_a_number(other):
-    assert list(spellings.alike(["1200", "hub", other])) == [("1200", other)]
-
-
-def test_names_that_are_only_close():
-    names = ["C", "C#", "C++", "1E2", "100", "1.5", "15", "か", "が", "9" * 20, "9" * 19 + "8"]
-    assert not list(spellings.alike(names))
