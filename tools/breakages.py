@@ -47,7 +47,7 @@ def _averaging(_: Function, W: Weights, y: Array, u: Array, damping: float = 1.0
     return np.where(y[:, None] >= 0, calculus.boundary_data(y), calculus.average(W, u))
 
 
-def _no_solver(_: Function, model: Any, y: Array, layout: Any) -> None:
+def _no_solver(_: Function, model: Any, y: Array) -> None:
     """Poisson learning answers class 0 everywhere, and the other methods give no answer."""
     model._codes = y.clip(0) if type(model).__name__ == "PoissonLearning" else y
     model.scores_ = calculus.boundary_data(y)
