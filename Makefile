@@ -14,7 +14,7 @@ unexport PYTHONDONTWRITEBYTECODE
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
 BOOK_TESTS := book/test_browser.py book/test_lab.py book/test_notebooks.py book/test_pages.py \
-	book/test_navigation.py book/test_other_browsers.py book/test_targets.py \
+	book/test_navigation.py book/test_other_browsers.py book/test_slides.py book/test_targets.py \
 	book/test_pdf.py book/test_print.py project/test_environment.py project/test_install.py
 RENDER := jupyter-book build . --all --warningiserror --nitpick --keep-going
 PYTEST := pytest -n 2 --dist worksteal

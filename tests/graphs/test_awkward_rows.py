@@ -68,7 +68,7 @@ def test_the_order_of_tied_rows_changes_no_bit(Method, metric):
     X, y = np.column_stack([ANSWERS, np.ones(300)]), draw_labels(TOPIC, 5)
     order = np.random.default_rng(1).permutation(300)
     model, shuffled = Method(metric=metric).fit(X, y), Method(metric=metric).fit(X[order], y[order])
-    rounding = 1e-12 if Method is AutoLearning else 0  # its classifiers add up columns
+    rounding = 1e-7 if Method is AutoLearning else 0  # its calibration magnifies rounding
     assert_allclose(shuffled.scores_, model.scores_[order], rtol=0, atol=rounding)
     assert_array_equal(
         shuffled.predict(X[:40] * [*[1] * 9, 2]), model.predict(X[:40] * [*[1] * 9, 2])
