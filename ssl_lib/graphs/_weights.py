@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._types import Array, Weights
-from .._validation import POSITIVE, check, check_count, check_memory, listed, warn
+from .._validation import POSITIVE, check, check_memory, check_parameters, listed, warn
 from ._neighbors import Neighbours, find_hubs, matrix_of, slack
 from ._sources import Distances, Features, read_features
 
@@ -58,7 +58,7 @@ def knn_graph(X: Any, n_neighbors: int = 10) -> Weights:
            [0.018, 0.   , 0.009],
            [0.   , 0.009, 0.   ]])
     """
-    check_count("n_neighbors", n_neighbors)
+    check_parameters(n_neighbors=n_neighbors)
     points = read_features(X, n_neighbors=n_neighbors)
     return _knn(points, neighbours(points))
 
