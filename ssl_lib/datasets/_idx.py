@@ -8,6 +8,8 @@ import numpy as np
 
 from .._types import Array
 
+UINT8_MAGIC = 0x0800  # the first word of an IDX file of bytes is this plus its dimensions
+
 
 def read_all(root: Path) -> tuple[Array, Array]:
     """The training and then the test images, a row each, and their classes."""
@@ -31,6 +33,8 @@ def _read(root: Path, stem: str, dimensions: int) -> Array:
         if content.startswith(b"\x1f\x8b"):  # gzip; a browser may unzip a file and keep its name
             content = gzip.decompress(content)
         header = np.frombuffer(content, ">u4", count=1 + dimensions)  # the type, then the shape
+        if header[0] != UINT8_MAGIC + dimensions:
+            raise ValueError(f"it is not a {dimensions}-dimensional IDX file of unsigned bytes")
         return np.frombuffer(content, np.uint8, offset=header.nbytes).reshape(header[1:].tolist())
     except (ValueError, EOFError, gzip.BadGzipFile, zlib.error) as error:
         raise ValueError(f"{paths[0]} is damaged ({error}). Download it again.") from error

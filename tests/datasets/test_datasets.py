@@ -64,6 +64,7 @@ def test_folders_as_people_download_them(tmp_path, rename, pack):
         lambda data: gzip.compress(data)[:-30],
         lambda data: b"<html>Not found</html>",
         lambda data: idx(PIXELS),
+        lambda data: data[:2] + b"\x09" + data[3:],  # signed bytes
         lambda data: data[:4] + struct.pack(">I", 2**31) + data[8:],
         lambda data: gzip.compress(data[:4] + struct.pack(">I", 10**6) + data[8:]),
     ],
